@@ -1,0 +1,65 @@
+import type { Auth } from "./auth.js";
+import type { Members } from "./group.js";
+import type { Responses } from "./media.js";
+import { captureOrigin, type Origin } from "./origin.js";
+import type { ProblemDocument } from "./problem.js";
+import type { Output, Schema } from "./schema.js";
+import type { ResponseValue, UserValue } from "./value-types.js";
+
+/** An API's own error format, used in place of problem documents for every error that the runtime raises. */
+export interface ErrorFormat<S extends Schema = Schema> {
+  body: S;
+  /** Restates a problem in this format. */
+  fromProblem(problem: ProblemDocument): NoInfer<Output<S>>;
+  /** The status of a request that cannot be read or fails validation. 400 by default. */
+  validationStatus?: number;
+}
+
+export interface ApiOptions<
+  Routes = Members,
+  Statuses = Responses,
+  Guard = Auth | undefined,
+  Errors extends Schema = Schema,
+> {
+  title: string;
+  version: string;
+  description?: string;
+  /** Base URLs for the document. The first absolute one is the SDK's default `baseUrl`. */
+  servers?: readonly (string | { url: string; description?: string })[];
+  license?: { name: string; url?: string; identifier?: string };
+  contact?: { name?: string; url?: string; email?: string };
+  /** Descriptions of tags, by name. */
+  tags?: Readonly<Record<string, string>>;
+  /** A path before every route, such as `/api`. */
+  prefix?: string;
+  auth?: Guard;
+  /** Responses that every route may give. */
+  responses?: Statuses;
+  errors?: ErrorFormat<Errors>;
+  routes: Routes;
+}
+
+export interface Api<Routes = Members, Statuses = unknown, User = unknown> {
+  readonly kind: "api";
+  readonly options: ApiOptions;
+  readonly routes: Routes;
+  readonly origin: Origin;
+  /** For the compiler only. */
+  readonly types?: { params: unknown; responses: Statuses; user: User };
+}
+
+/**
+ * Describes a whole API. `spec/index.ts` exports it as its default.
+ *
+ * @example export default api({ title: "Todos", version: "1.0.0", routes: { todos } });
+ */
+export function api<
+  Routes extends Members,
+  Statuses extends Responses = Record<never, never>,
+  Guard extends Auth | undefined = undefined,
+  Errors extends Schema = Schema,
+>(
+  options: ApiOptions<Routes, Statuses, Guard, Errors>,
+): Api<Routes, { [Status in keyof Statuses]: ResponseValue<Statuses[Status]> }, UserValue<Guard>> {
+  return { kind: "api", options, routes: options?.routes, origin: captureOrigin(api) };
+}

@@ -1,0 +1,21 @@
+export { type Api, type ApiOptions, api, type ErrorFormat } from "./api.js";
+export { type Auth, apiKey, basic, bearer, type Claims, type Requirement, type Scheme } from "./auth.js";
+export { type Group, type GroupOptions, group } from "./group.js";
+export {
+  type BinaryMedia,
+  binary,
+  type DetailedResponse,
+  type EventsMedia,
+  events,
+  type FormMedia,
+  form,
+  redirect,
+  response,
+  type TextMedia,
+  text,
+} from "./media.js";
+export { Problem, type ProblemDocument, type ValidationIssue } from "./problem.js";
+export { type Route, type RouteOptions, route } from "./route.js";
+export type { Schema } from "./schema.js";
+export type { Bytes, EventsOf, WithHeaders } from "./value-types.js";
+export { wireName } from "./zod/metadata.js";

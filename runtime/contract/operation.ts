@@ -1,0 +1,63 @@
+import type { Api, ErrorFormat } from "./api.js";
+import { type Requirement, requirementOf } from "./auth.js";
+import type { Group, GroupOptions } from "./group.js";
+import type { DetailedResponse, Responses } from "./media.js";
+import { joinPaths } from "./path-template.js";
+import type { Route } from "./route.js";
+import type { Schema } from "./schema.js";
+import { intersect } from "./zod/definitions.js";
+
+/** A route with all that it inherits. The generator and the runtime both start from this. */
+export interface Operation {
+  readonly name: string;
+  readonly route: Route;
+  readonly method: string;
+  readonly path: string;
+  readonly params: Schema | undefined;
+  readonly responses: ReadonlyMap<number, DetailedResponse>;
+  /** Undefined when the spec says nothing, so that an app-wide guard applies. */
+  readonly auth: Requirement | false | undefined;
+  readonly errors: ErrorFormat | undefined;
+}
+
+function detailed(response: Responses[number]): DetailedResponse {
+  if (response && "kind" in response && response.kind === "response") return response;
+  return { kind: "response", body: response };
+}
+
+/** Resolves `route`, which stands under `groups` (outermost first) and is called `name`. */
+export function resolveOperation(spec: Api, groups: readonly Group[], route: Route, name: string): Operation {
+  const above: Omit<GroupOptions, "tags">[] = [spec.options, ...groups.map((group) => group.options)];
+  const levels = [...above, route.options];
+  const prefix = above.reduce((joined, level) => joinPaths(joined, level.prefix ?? ""), "");
+  const params = levels.flatMap((level) => level.params ?? []);
+  const auth = levels.findLast((level) => level.auth !== undefined)?.auth;
+  const responses: Responses = Object.assign({}, ...levels.map((level) => level.responses));
+  return {
+    name,
+    route,
+    method: route.options.method.toUpperCase(),
+    path: joinPaths(prefix, route.options.path),
+    params: params.length > 0 ? params.reduce(intersect) : undefined,
+    responses: new Map(Object.entries(responses).map(([status, response]) => [Number(status), detailed(response)])),
+    auth: auth && requirementOf(auth),
+    errors: spec.options.errors,
+  };
+}
+
+/** Finds an operation by its dotted name. */
+export function findOperation(spec: Api, name: string): Operation | undefined {
+  const groups: Group[] = [];
+  let member: Api | Group | Route | undefined = spec;
+  for (const key of name.split(".")) {
+    if (!member || member.kind === "route") return undefined;
+    if (member.kind === "group") groups.push(member);
+    member = member.routes[key];
+  }
+  return member?.kind === "route" ? resolveOperation(spec, groups, member, name) : undefined;
+}
+
+/** The status that a handler's bare value gets: the lowest 2xx. */
+export function successStatusOf(statuses: Iterable<number>): number | undefined {
+  return [...statuses].find((status) => status >= 200 && status < 300);
+}

@@ -1,0 +1,49 @@
+// A route's type keeps only the values that handlers see, never the schemas behind them.
+// That keeps the declarations of a large spec small, and quick to check.
+import type { Requirement, Scheme } from "./auth.js";
+import type { BinaryMedia, DetailedResponse, EventsMedia, FormMedia, TextMedia } from "./media.js";
+import type { Output, Schema } from "./schema.js";
+
+/** Stands for a `binary()` body in a route's type. */
+export interface Bytes {
+  readonly "swytch.bytes": true;
+}
+
+/** Stands for an `events()` response in a route's type. */
+export interface EventsOf<Kinds> {
+  readonly "swytch.events": Kinds;
+}
+
+/** Stands for a response with typed headers in a route's type. */
+export interface WithHeaders<Body, Headers> {
+  readonly "swytch.body": Body;
+  readonly "swytch.headers": Headers;
+}
+
+type OrAbsent<Value, Optional> = Optional extends true ? Value | undefined : Value;
+
+export type BodyValue<Body> = Body extends Schema
+  ? Output<Body>
+  : Body extends FormMedia<infer S>
+    ? Output<S>
+    : Body extends TextMedia<infer Optional>
+      ? OrAbsent<string, Optional>
+      : Body extends BinaryMedia<infer Optional>
+        ? OrAbsent<Bytes, Optional>
+        : Body extends EventsMedia<infer Kinds>
+          ? EventsOf<{ [Kind in keyof Kinds]: Output<Kinds[Kind]> }>
+          : undefined;
+
+export type ResponseValue<Response> =
+  Response extends DetailedResponse<infer Body, infer Headers>
+    ? [Headers] extends [Schema]
+      ? WithHeaders<BodyValue<Body>, Output<Headers>>
+      : BodyValue<Body>
+    : BodyValue<Response>;
+
+/** `"inherit"` when the spec gives no `auth` at this level. */
+export type UserValue<Auth> = Auth extends Scheme<infer User> | Requirement<infer User>
+  ? User
+  : Auth extends false
+    ? undefined
+    : "inherit";

@@ -1,0 +1,97 @@
+// This folder is the only code that knows how zod lays out its schemas.
+import * as core from "zod/v4/core";
+import type { Schema } from "../schema.js";
+import type { Side } from "../wire/shape.js";
+
+/** Every definition that zod has, told apart by `type`. */
+export type SchemaDefinition = core.$ZodTypes["_zod"]["def"] & { readonly coerce?: boolean };
+
+export function isSchema(value: unknown): value is Schema {
+  return value instanceof core.$ZodType;
+}
+
+export function isZod3Schema(value: unknown): boolean {
+  return typeof value === "object" && value !== null && "_def" in value && "safeParse" in value && !("_zod" in value);
+}
+
+/** `Schema` is the public view of zod's base class. */
+export function internal(schema: Schema): core.$ZodType {
+  return schema as core.$ZodType;
+}
+
+export function definitionOf(schema: Schema): SchemaDefinition {
+  // The base class types `def` loosely; each instance has the definition of its own kind.
+  return internal(schema)._zod.def as SchemaDefinition;
+}
+
+/** What a `z.lazy` stands for. zod calls the getter once and keeps the result. */
+export function lazyTarget(schema: Schema): Schema {
+  return (schema as core.$ZodLazy)._zod.innerType;
+}
+
+/** The checks of a schema. A format such as `z.email()` or `z.int()` is its own first check. */
+export function checksOf(schema: Schema): readonly core.$ZodCheck[] {
+  const added = (definitionOf(schema).checks ?? []) as core.$ZodCheck[];
+  return schema instanceof core.$ZodCheck ? [schema, ...added] : added;
+}
+
+/** A pipe with functions for both directions. */
+export function isCodec(definition: core.$ZodPipeDef): definition is core.$ZodCodecDef {
+  return definition.reverseTransform !== undefined;
+}
+
+/** Whether the wire carries a pipe's second schema, because the first says nothing: `z.preprocess`, `z.unknown().pipe`. */
+export function startsOpen(pipe: core.$ZodPipeDef): boolean {
+  const first = definitionOf(pipe.in).type;
+  const open = first === "transform" || first === "any" || first === "unknown";
+  return open && !isCodec(pipe) && definitionOf(pipe.out).type !== "transform";
+}
+
+/** The schema that a wrapper such as `.optional()` or `.transform()` starts from. */
+export function wrappedBy(schema: Schema): Schema | undefined {
+  const definition = definitionOf(schema);
+  if (definition.type === "pipe") return startsOpen(definition) ? definition.out : definition.in;
+  return "innerType" in definition ? definition.innerType : undefined;
+}
+
+/** Whether the value may be missing on the wire. */
+export function mayBeAbsent(schema: Schema, side: Side, depth = 0): boolean {
+  const definition = definitionOf(schema);
+  // A schema that only refers to itself is reported when its shape is read.
+  const ask = (inner: Schema): boolean => depth < 64 && mayBeAbsent(inner, side, depth + 1);
+  switch (definition.type) {
+    case "optional":
+      return true;
+    case "default":
+      return side === "request";
+    case "prefault":
+    case "catch":
+      return side === "request" || ask(definition.innerType);
+    case "undefined":
+    case "void":
+      return side === "response";
+    case "literal":
+      return side === "response" && definition.values.includes(undefined);
+    case "nullable":
+    case "readonly":
+      return ask(definition.innerType);
+    case "lazy":
+      return ask(lazyTarget(schema));
+    case "union":
+      return definition.options.some(ask);
+    case "pipe":
+      if (startsOpen(definition)) return ask(definition.out);
+      return ask(definition.in) || (side === "response" && ask(definition.out));
+    default:
+      return false;
+  }
+}
+
+export function intersect(left: Schema, right: Schema): Schema {
+  return new core.$ZodIntersection({ type: "intersection", left: internal(left), right: internal(right) });
+}
+
+/** A copy of `schema` with parts of its definition replaced. Getters, such as a default's, stay getters. */
+export function withDefinition(schema: Schema, changes: object): Schema {
+  return core.clone(internal(schema), core.util.mergeDefs(definitionOf(schema), changes));
+}

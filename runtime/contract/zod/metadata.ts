@@ -1,0 +1,89 @@
+import * as core from "zod/v4/core";
+import type { Schema } from "../schema.js";
+import type { Json, Notes } from "../wire/shape.js";
+import { definitionOf, internal, wrappedBy } from "./definitions.js";
+
+const metadataOf = (schema: Schema): core.GlobalMeta => core.globalRegistry.get(internal(schema)) ?? {};
+
+/**
+ * Gives a field of a path, query, header, cookie or form another name on the wire.
+ *
+ * @example query: z.object({ page: wireName("p", z.int().default(1)) })
+ */
+export function wireName<S extends Schema>(name: string, schema: S): S {
+  const renamed = core.clone(internal(schema));
+  core.globalRegistry.add(renamed, { wireName: name });
+  // A clone has the type of its original.
+  return renamed as Schema as S;
+}
+
+export function wireNameOf(schema: Schema): string | undefined {
+  const name = metadataOf(schema).wireName;
+  if (typeof name === "string") return name;
+  const inner = wrappedBy(schema);
+  return inner && wireNameOf(inner);
+}
+
+/** Whether `copy` is `original` with nothing but metadata added. */
+function isAnnotatedCopy(copy: Schema, original: Schema): boolean {
+  const [own, inherited] = [definitionOf(copy), definitionOf(original)];
+  if (own === inherited) return true;
+  const added = own.checks?.slice(inherited.checks?.length ?? 0) ?? [];
+  return added.length > 0 && added.every((check) => ["meta", "describe"].includes(check._zod.def.check));
+}
+
+/** The schema that carries the id, looking through `.describe()` and `.meta()`, which copy it and drop the id. */
+export function namedSchemaOf(schema: Schema): { schema: Schema; id: string } | undefined {
+  const { id } = metadataOf(schema);
+  const parent = internal(schema)._zod.parent;
+  // In zod/mini metadata is a check, so a derived schema repeats its parent's id without being that schema.
+  const repeated = parent !== undefined && metadataOf(parent).id === id;
+  if (id !== undefined && !repeated) return { schema, id: String(id) };
+  return parent && isAnnotatedCopy(schema, parent) ? namedSchemaOf(parent) : undefined;
+}
+
+/** A value as JSON carries it. */
+export function toJson(value: unknown): Json | undefined {
+  const text = JSON.stringify(value, (_key, member) => (typeof member === "bigint" ? String(member) : member));
+  return text === undefined ? undefined : JSON.parse(text);
+}
+
+/** The author's notes on `schema`, less those that it only inherits from `named`. */
+export function notesOf(schema: Schema, named?: Schema): Notes {
+  const inherited = named ? metadataOf(named) : {};
+  const own = Object.entries(metadataOf(schema)).filter(([key, value]) => inherited[key] !== value);
+  if (own.length === 0) return {};
+  const {
+    title,
+    description,
+    deprecated,
+    example,
+    examples = example === undefined ? [] : [example],
+  } = Object.fromEntries(own);
+  const listed = toJson(examples);
+  return {
+    ...(typeof title === "string" && { title }),
+    ...(typeof description === "string" && { description }),
+    ...(deprecated === true && { deprecated }),
+    ...(Array.isArray(listed) && listed.length > 0 && { examples: listed }),
+  };
+}
+
+/**
+ * A default that is a constant. One that is computed, such as `() => new Date()`, must stay out of the output.
+ * zod hides both behind one getter, but passes only a constant through `Array.isArray` on the way to copying it.
+ */
+export function constantDefaultOf(definition: core.$ZodDefaultDef | core.$ZodPrefaultDef): unknown {
+  const { isArray } = Array;
+  const tested: unknown[] = [];
+  Array.isArray = (value): value is unknown[] => tested.push(value) > 0 && isArray(value);
+  try {
+    const value = definition.defaultValue;
+    const copied = typeof value === "object" && value !== null && !(value instanceof Date);
+    return (copied ? tested.length > 0 && !tested.includes(value) : tested.includes(value)) ? value : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    Array.isArray = isArray;
+  }
+}

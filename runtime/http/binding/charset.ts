@@ -1,0 +1,68 @@
+import { isUtf8 } from "node:buffer";
+import type { ValidationIssue } from "../../contract/problem.js";
+import { HttpError, unreadable } from "../replies/problem.js";
+
+type Source = ValidationIssue["in"];
+
+/** A byte-order mark is surer than any label. */
+function markedCharset(bytes: Buffer): string | undefined {
+  const [first, second, third, fourth] = bytes;
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if (
+    (first === 0xff && second === 0xfe && third === 0 && fourth === 0) ||
+    (first === 0 && second === 0 && third === 0xfe)
+  ) {
+    return "utf-32";
+  }
+  if (first === 0xff && second === 0xfe) return "utf-16le";
+  return first === 0xfe && second === 0xff ? "utf-16be" : undefined;
+}
+
+/** The encoding of `bytes`, from their byte-order mark or else the label that came with them. */
+export function charsetOf(bytes: Buffer, declared = "utf-8"): string {
+  const first = bytes[0] ?? 1;
+  const marked = first === 0 || first >= 0xef ? markedCharset(bytes) : undefined;
+  if (marked) return marked;
+  // The Encoding Standard reads ASCII as Windows-1252, which would hide a wrong label.
+  if (declared === "utf8" || declared === "us-ascii" || declared === "ascii") return "utf-8";
+  return declared === "utf-16" && first === 0 ? "utf-16be" : declared;
+}
+
+function decoderFor(charset: string): InstanceType<typeof TextDecoder> {
+  try {
+    return new TextDecoder(charset, { fatal: true, ignoreBOM: true });
+  } catch {
+    throw new HttpError(415, `The charset ${charset} is not supported. Send UTF-8.`);
+  }
+}
+
+/** Decodes bytes exactly, or refuses them. Nothing is ever replaced with U+FFFD. */
+export function decodeBytes(bytes: Buffer, charset: string, source: Source): string {
+  if (charset === "utf-8") {
+    if (isUtf8(bytes)) return bytes.toString();
+    const advice =
+      source === "body" ? "Send UTF-8, or name the charset in Content-Type." : "Percent-encode it as UTF-8.";
+    throw unreadable(source, `The ${source} is not valid UTF-8. ${advice}`);
+  }
+  const decoder = decoderFor(charset);
+  try {
+    // Outside streaming mode, some releases of Node read Windows-1252 as ISO 8859-1 and lose the euro sign.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw unreadable(source, `The ${source} is not valid ${charset.toUpperCase()}.`);
+  }
+}
+
+/** Decodes a whole document, less its byte-order mark. */
+export function decodeDocument(bytes: Buffer, declared: string | undefined): string {
+  const charset = charsetOf(bytes, declared);
+  if (
+    charset === "utf-8" &&
+    bytes.length > 3 &&
+    ((bytes[0] === 0 && bytes[2] === 0) || (bytes[1] === 0 && bytes[3] === 0))
+  ) {
+    throw unreadable("body", "The body looks like UTF-16 or UTF-32. Send UTF-8, or name the charset in Content-Type.");
+  }
+  const text = decodeBytes(bytes, charset, "body");
+  return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}

@@ -1,0 +1,131 @@
+import type { Layout, TextField, TextFields } from "../../contract/wire/text-fields.js";
+import type { Limits } from "../limits.js";
+import { parseJson } from "./json.js";
+import { textConverterFor } from "./text-values.js";
+
+type Sent = string | File;
+
+/** A source of named texts, whatever it was parsed from. */
+export interface TextSourceValues {
+  get(name: string): readonly Sent[] | undefined;
+  keys(): Iterable<string>;
+}
+
+/**
+ * Why a text could not be converted, by path. The text goes on to the schema as it is, so that `.catch()` and
+ * `z.preprocess()` still see it; if the schema refuses it too, this is the clearer message.
+ */
+export type Hints = { path: readonly (string | number)[]; message: string }[];
+
+type Path = readonly (string | number)[];
+type ValueReader = (sent: Sent, hints: Hints, path: Path) => unknown;
+type FieldReader = (source: TextSourceValues, key: string, hints: Hints, path: Path) => unknown;
+
+function valueReader(layout: Layout, limits: Limits): ValueReader {
+  if (layout.kind === "json") {
+    return (sent, _hints, path) =>
+      typeof sent !== "string"
+        ? sent
+        : sent.trim() === ""
+          ? undefined
+          : parseJson(sent, limits.nesting, `The part ${path[0]}`);
+  }
+  if (layout.kind !== "scalar") return (sent) => (sent === "" ? undefined : sent);
+  const { convert, expected, keepsBlank } = textConverterFor(layout.shape);
+  return (sent, hints, path) => {
+    if (typeof sent !== "string") return sent;
+    if (!keepsBlank && sent.trim() === "") return undefined;
+    const value = convert(sent);
+    if (value === undefined) hints.push({ path, message: `Expected ${expected}` });
+    return value ?? sent;
+  };
+}
+
+function listReader(item: Layout, limits: Limits): FieldReader {
+  const read = valueReader(item, limits);
+  return (source, key, hints, path) => {
+    const list: unknown[] = [];
+    for (const sent of [...(source.get(key) ?? []), ...(source.get(`${key}[]`) ?? [])]) {
+      const value = read(sent, hints, [...path, list.length]);
+      if (value !== undefined) list.push(value);
+    }
+    return list.length > 0 ? list : undefined;
+  };
+}
+
+function recordReader(value: Layout, limits: Limits): FieldReader {
+  const read = fieldReader(value, limits);
+  return (source, key, hints, path) => {
+    const entries = new Map<string, unknown>();
+    for (const sent of source.keys()) {
+      const whole = value.kind === "list" && sent.endsWith("][]") ? sent.slice(0, -2) : sent;
+      if (!whole.startsWith(`${key}[`) || !whole.endsWith("]")) continue;
+      const name = whole.slice(key.length + 1, -1);
+      const entry = read(source, whole, hints, [...path, name]);
+      if (entry !== undefined) entries.set(name, entry);
+    }
+    return entries.size > 0 ? Object.fromEntries(entries) : undefined;
+  };
+}
+
+function objectReader(fields: readonly TextField[], limits: Limits): FieldReader {
+  const readers = fields.map((field) => ({ field, read: fieldReader(field.layout, limits) }));
+  return (source, key, hints, path) => {
+    const found = readers.map(({ field, read }) => read(source, `${key}[${field.name}]`, hints, [...path, field.name]));
+    if (found.every((value) => value === undefined)) return undefined;
+    const entries = fields.map((field, index) => [
+      field.name,
+      found[index] === undefined ? absentValue(field) : found[index],
+    ]);
+    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  };
+}
+
+function fieldReader(layout: Layout, limits: Limits): FieldReader {
+  if (layout.kind === "list") return listReader(layout.item, limits);
+  if (layout.kind === "record") return recordReader(layout.value, limits);
+  if (layout.kind === "object") return objectReader(layout.fields, limits);
+  const read = valueReader(layout, limits);
+  return (source, key, hints, path) => {
+    const sent = source.get(key);
+    const first = sent?.[0];
+    if (sent === undefined || first === undefined) return undefined;
+    if (sent.length === 1) return read(first, hints, path);
+    hints.push({ path, message: `Expected one value, but ${sent.length} were sent` });
+    return sent;
+  };
+}
+
+function absentValue({ whenAbsent, layout }: TextField): unknown {
+  if (whenAbsent === undefined) return undefined;
+  if (whenAbsent !== "object") return whenAbsent === "list" ? [] : null;
+  const inner = layout.kind === "object" ? layout.fields.filter((field) => field.whenAbsent) : [];
+  return Object.fromEntries(inner.map((field) => [field.name, absentValue(field)]));
+}
+
+/** Makes the function that gathers a source's texts into the object that its schema expects. */
+export function textReader(
+  { fields, strict }: TextFields,
+  limits: Limits,
+): (source: TextSourceValues, hints: Hints) => Record<string, unknown> {
+  const readers = fields.map((field) => ({ field, path: [field.name], read: fieldReader(field.layout, limits) }));
+  const isDeclared = (key: string): boolean =>
+    fields.some(
+      ({ wireName, layout }) => key === wireName || (layout.kind !== "scalar" && key.startsWith(`${wireName}[`)),
+    );
+  return (source, hints) => {
+    const gathered: Record<string, unknown> = {};
+    for (const { field, path, read } of readers) {
+      const found = read(source, field.wireName, hints, path);
+      const value = found === undefined ? absentValue(field) : found;
+      if (value !== undefined) gathered[field.name] = value;
+    }
+    // The schema refuses these. Defining them keeps a `__proto__` an ordinary key.
+    for (const key of strict ? source.keys() : []) {
+      if (!isDeclared(key) && !fields.some(({ name }) => name === key)) {
+        Object.defineProperty(gathered, key, { value: "", enumerable: true, configurable: true });
+      }
+    }
+    return gathered;
+  };
+}

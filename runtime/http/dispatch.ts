@@ -1,0 +1,83 @@
+import type { Exchange } from "./exchange.js";
+import type { Step } from "./host.js";
+import { encodePlain } from "./replies/encode.js";
+import { problemReply } from "./replies/problem.js";
+import type { Reply } from "./replies/reply.js";
+import { writeReply } from "./replies/write.js";
+
+/** How long the rest of a refused body is discarded, so that its sender can read the refusal before the socket goes. */
+const lingerMs = 5000;
+
+async function cleanUp(exchange: Exchange): Promise<void> {
+  for (let next = exchange.cleanUps?.pop(); next; next = exchange.cleanUps?.pop()) {
+    try {
+      await next();
+    } catch (error) {
+      exchange.log.error({ err: error }, "A clean-up failed");
+    }
+  }
+}
+
+function linger({ request }: Exchange): void {
+  const timer = setTimeout(() => request.complete || request.destroy(), lingerMs).unref();
+  request.once("close", () => clearTimeout(timer));
+}
+
+function finish(exchange: Exchange, done: () => void): void {
+  if (!exchange.request.complete && exchange.response.statusCode >= 400) linger(exchange);
+  if (exchange.cleanUps) cleanUp(exchange).then(done);
+  else done();
+}
+
+/** Once the head is out, only a broken connection can tell the caller that the body is not whole. */
+async function answerFailure(exchange: Exchange, error: unknown): Promise<void> {
+  const { host, response, route } = exchange;
+  try {
+    const reply = await encodePlain(await host.recover(exchange, error), route?.operation?.errors ?? host.errorFormat);
+    if (reply.stage === "writer" || !response.headersSent) return await writeReply(exchange, reply);
+  } catch (second) {
+    exchange.log.error({ err: second }, "The error's response failed");
+    if (!response.headersSent) return writeReply(exchange, await encodePlain(problemReply(500), undefined));
+  }
+  if (!response.writableEnded) response.destroy();
+}
+
+function fail(exchange: Exchange, error: unknown, done: () => void): void {
+  answerFailure(exchange, error)
+    .catch(() => exchange.response.destroy())
+    .then(() => finish(exchange, done));
+}
+
+function send(exchange: Exchange, reply: Reply, done: () => void): void {
+  try {
+    const writing = writeReply(exchange, reply);
+    if (writing) {
+      writing.then(
+        () => finish(exchange, done),
+        (error) => fail(exchange, error, done),
+      );
+      return;
+    }
+  } catch (error) {
+    fail(exchange, error, done);
+    return;
+  }
+  finish(exchange, done);
+}
+
+/** Runs one request to its end, whatever it throws, and then calls `done`. */
+export function dispatch(exchange: Exchange, run: Step, done: () => void): void {
+  let reply: Reply | Promise<Reply>;
+  try {
+    reply = run(exchange);
+  } catch (error) {
+    fail(exchange, error, done);
+    return;
+  }
+  if (reply instanceof Promise)
+    reply.then(
+      (settled) => send(exchange, settled, done),
+      (error) => fail(exchange, error, done),
+    );
+  else send(exchange, reply, done);
+}

@@ -1,0 +1,156 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
+import type { Claims } from "../contract/auth.js";
+import type { Schema } from "../contract/schema.js";
+import { openBody, readBody } from "./binding/body-bytes.js";
+import { readPlainForm, readPlainJson, readPlainText } from "./binding/plain-readers.js";
+import { type Fields, parseUrlEncoded } from "./binding/url-encoded.js";
+import type { Context, FilterContext } from "./context.js";
+import type { Host } from "./host.js";
+import type { Logger } from "./logger.js";
+import type { Reply } from "./replies/reply.js";
+import { ReplyMaker, type ReplyOptions } from "./replies/reply-maker.js";
+import { buildLink, type LinkValues } from "./routing/links.js";
+import type { RouteEntry } from "./routing/route-table.js";
+
+const noParams: Readonly<Record<string, string>> = Object.freeze({});
+
+/** One request and its response: the object behind every context. What few requests need is made on first use. */
+export class Exchange extends ReplyMaker implements FilterContext {
+  readonly host: Host;
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  /** The `next` of the Express app that this one is mounted in. */
+  readonly passOn: ((error?: unknown) => void) | undefined;
+  route: RouteEntry | undefined = undefined;
+  pathParams = noParams;
+  user: Claims | undefined = undefined;
+  params: unknown = undefined;
+  query: unknown = undefined;
+  headers: unknown = undefined;
+  cookies: unknown = undefined;
+  body: unknown = undefined;
+  /** The body's bytes, kept so that a middleware and a handler can both read it. */
+  bodyBytes: Promise<Buffer> | undefined = undefined;
+  cleanUps: (() => unknown)[] | undefined = undefined;
+  #queryFields: Fields | undefined;
+  #queryParams: Record<string, string | undefined> | undefined;
+  #controller: AbortController | undefined;
+  #log: Logger | undefined;
+
+  constructor(host: Host, request: IncomingMessage, response: ServerResponse, passOn?: (error?: unknown) => void) {
+    super();
+    this.host = host;
+    this.request = request;
+    this.response = response;
+    this.passOn = passOn;
+  }
+
+  /** The path as it was sent, without the query. */
+  get path(): string {
+    const url = this.request.url ?? "/";
+    const mark = url.indexOf("?");
+    const path = mark < 0 ? url : url.slice(0, mark);
+    // A request that came through a proxy may name the whole URL.
+    return path.startsWith("/") ? path : path.replace(/^https?:\/\/[^/]*\/?/i, "/");
+  }
+
+  /** Where the app is mounted in Express; empty when it stands alone. */
+  get basePath(): string {
+    return "baseUrl" in this.request && typeof this.request.baseUrl === "string" ? this.request.baseUrl : "";
+  }
+
+  get queryFields(): Fields {
+    if (!this.#queryFields) {
+      const url = this.request.url ?? "";
+      const mark = url.indexOf("?");
+      this.#queryFields = parseUrlEncoded(mark < 0 ? "" : url.slice(mark + 1), "query", this.host.limits);
+    }
+    return this.#queryFields;
+  }
+
+  get queryParams(): Readonly<Record<string, string | undefined>> {
+    this.#queryParams ??= Object.setPrototypeOf(
+      Object.fromEntries([...this.queryFields].map(([name, values]) => [name, values[0]])),
+      null,
+    );
+    return this.#queryParams ?? noParams;
+  }
+
+  queryValues(name: string): readonly string[] {
+    return this.queryFields.get(name) ?? [];
+  }
+
+  get lastEventId(): string | undefined {
+    return this.request.headers["last-event-id"]?.toString();
+  }
+
+  get signal(): AbortSignal {
+    return this.#control().signal;
+  }
+
+  abort(reason: unknown): void {
+    this.#control().abort(reason);
+  }
+
+  #control(): AbortController {
+    if (this.#controller) return this.#controller;
+    const controller = new AbortController();
+    const { response } = this;
+    const closed = (): void => {
+      if (!response.writableFinished || !response.writableEnded)
+        controller.abort(new DOMException("The caller left", "AbortError"));
+    };
+    if (response.destroyed) closed();
+    else response.once("close", closed);
+    this.#controller = controller;
+    return controller;
+  }
+
+  get log(): Logger {
+    this.#log ??= this.host.log.child({ method: this.request.method, path: this.path });
+    return this.#log;
+  }
+
+  link(name: string, values?: LinkValues): string {
+    return this.basePath + buildLink(this.host.routes.named(name), values);
+  }
+
+  defer(cleanUp: () => unknown): void {
+    this.cleanUps ??= [];
+    this.cleanUps.push(cleanUp);
+  }
+
+  override toRedirect(location: string, status?: number, options?: ReplyOptions): Reply {
+    const declared = [...(this.route?.operation?.responses.keys() ?? [])].find(
+      (code) => code > 300 && code < 400 && code !== 304,
+    );
+    return super.toRedirect(location, status ?? declared, options);
+  }
+
+  // The overloads in `BodyReaders` give these two their types.
+  readJson(schema?: Schema): Promise<never> {
+    return readPlainJson(this, schema) as Promise<never>;
+  }
+
+  readForm(schema?: Schema): Promise<never> {
+    return readPlainForm(this, schema) as Promise<never>;
+  }
+
+  readText(): Promise<string> {
+    return readPlainText(this);
+  }
+
+  readBytes(): Promise<Buffer> {
+    return readBody(this);
+  }
+
+  readStream(): Readable {
+    return openBody(this);
+  }
+}
+
+/** Every context is an exchange; the public types only show less of it. */
+export function exchangeOf(ctx: Pick<Context, "request" | "response">): Exchange {
+  return ctx as Exchange;
+}

@@ -1,0 +1,24 @@
+import type { ErrorFormat } from "../contract/api.js";
+import type { Eventually } from "./eventually.js";
+import type { Exchange } from "./exchange.js";
+import type { Limits } from "./limits.js";
+import type { Logger } from "./logger.js";
+import type { Reply } from "./replies/reply.js";
+import type { RouteTable } from "./routing/route-table.js";
+
+/** What a request needs from the app that serves it. */
+export interface Host {
+  readonly limits: Limits;
+  readonly eventKeepAliveMs: number;
+  readonly log: Logger;
+  readonly routes: RouteTable;
+  /** The format of errors that no operation answers for, such as an unknown path. */
+  readonly errorFormat: ErrorFormat | undefined;
+  /** Turns what a request threw into a reply, and logs it unless it was meant. */
+  recover(exchange: Exchange, error: unknown): Eventually<Reply>;
+  /** Notes a response that would never end by itself, so that `stop` can end it. Returns the undoing. */
+  trackStream(exchange: Exchange): () => void;
+}
+
+/** A stage of a request, with all the stages after it. */
+export type Step = (exchange: Exchange) => Eventually<Reply>;

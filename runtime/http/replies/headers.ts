@@ -1,0 +1,36 @@
+import { validateHeaderName, validateHeaderValue } from "node:http";
+
+export type HeaderValue = string | number | boolean | bigint | Date | readonly (string | number)[] | undefined;
+export type ReplyHeaders = Readonly<Record<string, HeaderValue>>;
+export type WireHeaders = Record<string, string | string[]>;
+
+const encodeBytes = (text: string): string => Buffer.from(text).toString("hex").toUpperCase().replace(/../g, "%$&");
+
+/** Percent-encodes what a URL cannot hold, line breaks included, and leaves existing escapes alone. */
+function encodeLocation(url: string): string {
+  return url.replace(/[^\x21-\x7e]+|["<>\\]/g, encodeBytes);
+}
+
+/** Headers as text under lower-case names. Throws on a name or value that could split a header line. */
+export function wireHeaders(headers: ReplyHeaders | undefined): WireHeaders {
+  const result: WireHeaders = {};
+  for (const [given, value] of Object.entries(headers ?? {})) {
+    if (value === undefined) continue;
+    const name = given.toLowerCase();
+    const texts = (Array.isArray(value) ? value : [value]).map((item) => {
+      const text = item instanceof Date ? item.toUTCString() : String(item);
+      return name === "location" ? encodeLocation(text) : text;
+    });
+    validateHeaderName(name);
+    for (const text of texts) validateHeaderValue(name, text);
+    result[name] = name === "set-cookie" ? texts : texts.join(", ");
+  }
+  return result;
+}
+
+/** An RFC 6266 `Content-Disposition`: an ASCII name for old clients, then the exact one. */
+export function attachment(fileName: string): string {
+  const ascii = fileName.replace(/[^\x20-\x7e]|["\\%/]/gu, "_");
+  const exact = ascii === fileName ? "" : `; filename*=UTF-8''${fileName.replace(/[^\w.~-]+/gu, encodeBytes)}`;
+  return `attachment; filename="${ascii}"${exact}`;
+}

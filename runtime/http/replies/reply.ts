@@ -1,0 +1,71 @@
+import type { Context } from "../context.js";
+import { type ReplyHeaders, wireHeaders } from "./headers.js";
+
+/**
+ * How far a reply has come on its way to the wire.
+ *
+ * - `value`: a handler's body, not yet checked.
+ * - `error`: the same from `toNotFound` and its like; it becomes a problem unless the spec declares another body.
+ * - `problem`: the members of a problem, to be written in the API's error format.
+ * - `encoded`: text, bytes or a stream, with final headers.
+ * - `writer`: a function that writes the response itself.
+ */
+export type Stage = "value" | "error" | "problem" | "encoded" | "writer";
+
+/** An answer to a request. Make one with `ctx.toOk`, `ctx.toNotFound` and their like. */
+export class Reply<Status extends number = number> {
+  readonly status: Status;
+  readonly body: unknown;
+  readonly headers: ReplyHeaders | undefined;
+  /** @internal */
+  readonly stage: Stage;
+  // Keeps a body that happens to have the same fields from passing as a reply.
+  declare private readonly nominal: never;
+
+  /** @internal */
+  constructor(stage: Stage, status: Status, body: unknown, headers?: ReplyHeaders) {
+    this.stage = stage;
+    this.status = status;
+    this.body = body;
+    this.headers = headers;
+  }
+
+  /** The same reply with more headers. */
+  withHeaders(headers: ReplyHeaders): Reply<Status> {
+    const added = this.stage === "encoded" ? wireHeaders(headers) : headers;
+    return new Reply(this.stage, this.status, this.body, { ...this.headers, ...added });
+  }
+}
+
+/**
+ * A reply type of your own. A handler may return one; `execute` then answers as a handler would.
+ *
+ * @example class Csv implements CustomReply { execute(ctx: Context) { return ctx.toText("a,b") } }
+ */
+export interface CustomReply {
+  execute(ctx: Context): unknown;
+}
+
+export function isCustomReply(value: unknown): value is CustomReply {
+  return typeof value === "object" && value !== null && "execute" in value && typeof value.execute === "function";
+}
+
+export type Writer = (ctx: Context) => Promise<void> | void;
+
+export function writerReply(status: number, write: Writer, headers?: ReplyHeaders): Reply {
+  return new Reply("writer", status, write, headers);
+}
+
+/** Stands for a response that other code is writing, or has written. */
+export function alreadyAnswered({ response }: Context): Reply {
+  const closed = (): Promise<void> | void => {
+    if (!response.writableEnded && !response.destroyed)
+      return new Promise((resolve) => response.once("close", resolve));
+  };
+  return writerReply(response.statusCode, closed);
+}
+
+/** Whether other code has begun the response, or has piped a stream into it. */
+export function isAnswered({ response }: Context): boolean {
+  return response.headersSent || response.listenerCount("unpipe") > 0;
+}

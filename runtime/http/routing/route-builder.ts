@@ -1,0 +1,54 @@
+import type { Filter, FilterFactory, RouteSettings } from "./route-settings.js";
+import type { RouteEntry, RouteTable } from "./route-table.js";
+
+/** The settings that the app, a group and a single action all take. */
+export class RouteBuilder {
+  /** @internal */
+  readonly table: RouteTable;
+  /** @internal */
+  readonly settings: RouteSettings;
+
+  /** @internal */
+  constructor(table: RouteTable, settings: RouteSettings) {
+    this.table = table;
+    this.settings = settings;
+  }
+
+  /** @internal */
+  change(edit: (settings: RouteSettings) => unknown): this {
+    edit(this.settings);
+    this.table.isStale = true;
+    return this;
+  }
+
+  /**
+   * Wraps the handlers here. The app's filters run first, then each group's, then the action's.
+   *
+   * @example todos.addFilter(async (ctx, next) => (await next()).withHeaders({ "x-served-by": "todos" }));
+   */
+  addFilter(filter: Filter): this {
+    return this.addFilterFactory(() => filter);
+  }
+
+  /** Adds a filter that is made for each route, once, at start-up. */
+  addFilterFactory(factory: FilterFactory): this {
+    return this.change((settings) => settings.filterFactories.push(factory));
+  }
+}
+
+/** What `addAction` returns. */
+export class ActionBuilder extends RouteBuilder {
+  readonly #entry: RouteEntry;
+
+  /** @internal */
+  constructor(table: RouteTable, settings: RouteSettings, entry: RouteEntry) {
+    super(table, settings);
+    this.#entry = entry;
+  }
+
+  /** Names the route for `link`. A generated route already has its operation's name. */
+  withName(name: string): this {
+    this.table.name(this.#entry, name);
+    return this;
+  }
+}

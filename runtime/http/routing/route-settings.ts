@@ -1,0 +1,27 @@
+import type { FilterContext } from "../context.js";
+import type { Reply } from "../replies/reply.js";
+
+/** Runs the rest of the request. It rejects with what the handler threw. */
+export type Next = () => Promise<Reply>;
+
+/** Wraps a handler. It may return a reply or a body of its own; if it returns nothing, the handler's reply stands. */
+export type Filter = (ctx: FilterContext, next: Next) => unknown;
+
+/** What a filter factory is told of a route. */
+export interface RouteDescription {
+  readonly methods: readonly string[];
+  readonly path: string;
+  readonly name: string | undefined;
+}
+
+/** Runs once for each route at start-up, and gives its filter, or nothing to leave the route alone. */
+export type FilterFactory = (route: RouteDescription) => Filter | undefined;
+
+/** What the app, a group or one action adds to the routes below it. */
+export interface RouteSettings {
+  readonly filterFactories: FilterFactory[];
+}
+
+export function newSettings(): RouteSettings {
+  return { filterFactories: [] };
+}

@@ -1,0 +1,18 @@
+export { SwytchError } from "./errors/swytch-error.js";
+export type { Action, ActionContext } from "./http/action-types.js";
+export { SwytchApp } from "./http/app.js";
+export type { Context, FilterContext, Handler, RequestContext } from "./http/context.js";
+export type { Listening, ListenOptions } from "./http/hosting/listeners.js";
+export type { Middleware } from "./http/interceptors.js";
+export type { Limits } from "./http/limits.js";
+export type { Logger } from "./http/logger.js";
+export type { AppOptions } from "./http/options.js";
+export type { ErrorHandler } from "./http/recovery.js";
+export type { BinaryBody } from "./http/replies/encode.js";
+export type { ServerEvent } from "./http/replies/event-stream.js";
+export { HttpError, type ProblemInput } from "./http/replies/problem.js";
+export type { CustomReply, Reply } from "./http/replies/reply.js";
+export type { ContentOptions, ReplyOptions } from "./http/replies/reply-maker.js";
+export type { ActionBuilder, RouteBuilder } from "./http/routing/route-builder.js";
+export type { RouteGroup } from "./http/routing/route-group.js";
+export type { Filter, FilterFactory, Next, RouteDescription } from "./http/routing/route-settings.js";

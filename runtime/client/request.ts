@@ -1,0 +1,78 @@
+import { entriesOf, pairsOf, textOf } from "./fields.js";
+import type { BasicCredential, CallOptions, Endpoint, Input, Provided, Settings } from "./types.js";
+
+export interface Draft {
+  url: string;
+  method: string;
+  headers: Headers;
+  body: RequestInit["body"] | undefined;
+}
+
+/** An empty value, `.` or `..` would make the URL name another resource. */
+function pathValue(name: string, value: unknown, isCatchAll: boolean): string {
+  const text = textOf(value ?? "");
+  const pieces = isCatchAll ? text.split("/") : [text];
+  if (text === "" || pieces.some((piece) => piece === "." || piece === "..")) {
+    throw new TypeError(`The path parameter ${name} cannot be ${JSON.stringify(text)}`);
+  }
+  return pieces.map(encodeURIComponent).join("/");
+}
+
+export function urlOf({ baseUrl = "" }: Settings, { path, names }: Endpoint, input: Input): string {
+  const filled = path.replace(/\{(\*?)([^}]+)\}/g, (_whole, star: string, name: string) =>
+    pathValue(name, input.params?.[name], star !== ""),
+  );
+  const query = input.query ? pairsOf(entriesOf(input.query, names?.query)).join("&") : "";
+  return String(baseUrl).replace(/\/+$/, "") + filled + (query && `?${query}`);
+}
+
+function headerValue(name: string, value: unknown): string {
+  if (!Array.isArray(value)) return textOf(value);
+  const items = value.map(textOf);
+  if (items.some((item) => item.includes(",")))
+    throw new TypeError(`An item of the header ${name} cannot hold a comma`);
+  return items.join(", ");
+}
+
+function addCookies(headers: Headers, entries: [string, unknown][]): void {
+  const cookies = [headers.get("cookie") ?? [], pairsOf(entries, String)].flat();
+  if (cookies.length > 0) headers.set("cookie", cookies.join("; "));
+}
+
+export function overrideHeaders(headers: Headers, given: CallOptions["headers"]): Headers {
+  for (const [name, value] of Object.entries(given ?? {})) {
+    if (value === undefined) headers.delete(name);
+    else headers.set(name, value);
+  }
+  return headers;
+}
+
+export function draftOf(settings: Settings, endpoint: Endpoint, input: Input, options: CallOptions): Draft {
+  const { method, names } = endpoint;
+  const headers = overrideHeaders(new Headers(), settings.headers);
+  const [body, type] = input.body === undefined ? [] : (endpoint.body?.(input.body, names?.body) ?? []);
+  if (type) headers.set("content-type", type);
+  if (endpoint.idempotent) {
+    headers.set("idempotency-key", options.idempotencyKey ?? crypto.getRandomValues(new Uint32Array(4)).join("-"));
+  }
+  for (const [name, value] of entriesOf(input.headers, names?.headers)) headers.set(name, headerValue(name, value));
+  if (input.cookies) addCookies(headers, entriesOf(input.cookies, names?.cookies));
+  return { url: urlOf(settings, endpoint, input), method, headers: overrideHeaders(headers, options.headers), body };
+}
+
+/** Adds the credential of the scheme that the route asks for, unless the call brings that header itself. */
+export async function authorize(draft: Draft, settings: Settings, auth: NonNullable<Endpoint["auth"]>): Promise<Draft> {
+  const provided: Provided<string | BasicCredential> = Reflect.get(settings.auth ?? {}, auth.scheme);
+  const credential = typeof provided === "function" ? await provided() : provided;
+  if (!credential) return draft;
+  const secret =
+    typeof credential === "string"
+      ? credential
+      : btoa(String.fromCharCode(...new TextEncoder().encode(`${credential.username}:${credential.password}`)));
+  if (auth.in === "query")
+    return { ...draft, url: draft.url + (draft.url.includes("?") ? "&" : "?") + pairsOf([[auth.name, secret]]) };
+  const headers = new Headers(draft.headers);
+  if (auth.in === "cookie") addCookies(headers, [[auth.name, secret]]);
+  else if (!headers.has(auth.name)) headers.set(auth.name, auth.prefix ? `${auth.prefix} ${secret}` : secret);
+  return { ...draft, headers };
+}

@@ -1,0 +1,95 @@
+/** A value, or a function that is asked for it before each attempt. */
+export type Provided<Value> = Value | undefined | (() => Value | undefined | Promise<Value | undefined>);
+
+export interface BasicCredential {
+  username: string;
+  password: string;
+}
+
+/** Sees each attempt. It may change the request, or answer without calling `next`. */
+export type Interceptor = (request: Request, next: (request: Request) => Promise<Response>) => Promise<Response>;
+
+interface SharedOptions {
+  /** Milliseconds for the whole call, retries included; for a stream, until it opens. 60,000 by default; 0 for none. */
+  timeout?: number | undefined;
+  /** How often a call that is safe to repeat is tried again. 2 by default. */
+  retries?: number | undefined;
+  /** More headers. `undefined` removes one. */
+  headers?: Record<string, string | undefined> | undefined;
+}
+
+export interface CallOptions extends SharedOptions {
+  signal?: AbortSignal | undefined;
+  /** For a route marked idempotent: the key to send instead of a random one. */
+  idempotencyKey?: string | undefined;
+}
+
+export interface TransportOptions extends SharedOptions {
+  baseUrl?: string | URL | undefined;
+  fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  /** The first is outermost. */
+  interceptors?: readonly Interceptor[] | undefined;
+  /** Whether a browser sends cookies to another origin. */
+  credentials?: "include" | "omit" | "same-origin" | undefined;
+}
+
+/** An operation. Calling it gives the body of a success, and throws `ApiError` for any other status. */
+export interface Call<Input, Body, Result> {
+  (input: Input, options?: CallOptions): Promise<Body>;
+  /** Gives every declared response, narrowed by `status`. Only one that is not declared throws. */
+  result(input: Input, options?: CallOptions): Promise<Result>;
+  /** The URL of the call, without credentials. */
+  url(input: Pick<Input, keyof Input & ("params" | "query")>): string;
+}
+
+/** A `Call` that needs no input. */
+export interface OpenCall<Input, Body, Result> {
+  (input?: Input, options?: CallOptions): Promise<Body>;
+  result(input?: Input, options?: CallOptions): Promise<Result>;
+  url(input?: Input): string;
+}
+
+export type Values = Record<string, unknown>;
+
+export interface Input {
+  params?: Values;
+  query?: Values;
+  headers?: Values;
+  cookies?: Values;
+  body?: unknown;
+}
+
+export interface Settings extends TransportOptions {
+  auth?: object | undefined;
+}
+
+/** Gives the body to send, and its media type. */
+export type BodyWriter = (
+  body: unknown,
+  names: Record<string, string> | undefined,
+) => [NonNullable<RequestInit["body"]>, string];
+
+/** What a reader that outlives the call needs from it. */
+export interface Session {
+  readonly signal: AbortSignal;
+  /** How often the call may be made again. */
+  readonly retries: number;
+  /** Makes the call again with more headers. */
+  reopen(headers: Record<string, string>): Promise<Response>;
+  /** Keeps the caller's signal connected after the call returns. Call the result when the stream is over. */
+  hold(): () => void;
+}
+
+export type Reader = (response: Response, session: Session) => unknown;
+
+/** What the transport knows of an operation. */
+export interface Endpoint {
+  method: string;
+  path: string;
+  /** The fields that have another name on the wire. */
+  names?: { [Source in "query" | "headers" | "cookies" | "body"]?: Record<string, string> };
+  auth?: { scheme: string; in: "header" | "query" | "cookie"; name: string; prefix?: string };
+  idempotent?: boolean;
+  body?: BodyWriter;
+  responses: Record<number, Reader>;
+}

@@ -1,0 +1,28 @@
+/** A flag takes a value if it has a placeholder, such as `DIR`. */
+export interface Flag {
+  readonly placeholder?: string;
+  readonly about: string;
+}
+
+/** What was typed after a command's name. */
+export interface Invocation {
+  readonly operands: readonly string[];
+  text(flag: string): string | undefined;
+  has(flag: string): boolean;
+}
+
+export interface Command {
+  readonly about: string;
+  /** How its operands are shown in the help, such as `OLD`. Without this it takes none. */
+  readonly operands?: string;
+  readonly flags: Readonly<Record<string, Flag>>;
+  /** Gives the exit code. A command loads its own code here, so that `--help` is quick. */
+  run(invocation: Invocation): Promise<number>;
+}
+
+/** Something wrong with the words on the command line. The exit code is 2. */
+export class UsageError extends Error {}
+
+export const specFlag: Flag = { placeholder: "FILE", about: "The spec's entry file (default: spec/index.ts)" };
+
+export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? "" : "s"}`;

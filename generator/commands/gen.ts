@@ -1,0 +1,48 @@
+import { formatFault } from "../faults.js";
+import type { GenerateOptions, GenerateResult } from "../generate.js";
+import { type Command, count, type Invocation, specFlag } from "./command.js";
+
+export const generationFlags: Command["flags"] = {
+  spec: specFlag,
+  out: { placeholder: "DIR", about: "Where generated files go (default: generated)" },
+  app: { placeholder: "DIR", about: "Where your handlers are (default: app)" },
+  "no-stubs": { about: "Leave your handlers' folder alone" },
+  yaml: { about: "Also write the OpenAPI document as YAML" },
+};
+
+export function generationOptions({ text, has }: Invocation): GenerateOptions {
+  return { spec: text("spec"), out: text("out"), app: has("no-stubs") ? false : text("app"), yaml: has("yaml") };
+}
+
+/** A few names in full, then how many more. */
+function listed(names: readonly string[]): string {
+  return names.length > 6 ? `${names.slice(0, 5).join(", ")} and ${names.length - 5} more` : names.join(", ");
+}
+
+export function printSummary({ routes, written, removed, stubs, warnings }: GenerateResult, out = "generated"): void {
+  const changed = written.length + removed.length;
+  console.log(
+    `${count(routes, "route")}: ${changed === 0 ? "everything is up to date" : `wrote the server, the client and the OpenAPI document to ${out}`}.`,
+  );
+  if (written.length > 0) console.log(`  ${count(written.length, "file")} changed: ${listed(written)}`);
+  if (removed.length > 0) console.log(`  ${count(removed.length, "file")} removed: ${listed(removed)}`);
+  if (stubs.length > 0) console.log(`  ${count(stubs.length, "stub")} to fill in: ${listed(stubs)}`);
+  for (const warning of warnings) console.error(`\n${formatFault(warning)}`);
+}
+
+export const gen: Command = {
+  about: "Write the server stubs, the OpenAPI document and the client SDK",
+  flags: { ...generationFlags, check: { about: "Write nothing; exit 1 if the output is stale" } },
+  async run(invocation) {
+    const { generate } = await import("../generate.js");
+    const options = { ...generationOptions(invocation), check: invocation.has("check") };
+    const result = await generate(options);
+    const stale = [...result.written, ...result.removed];
+    if (options.check && stale.length > 0) {
+      console.error(`The output is stale. Run \`swytch gen\`.\n${stale.map((path) => `  ${path}`).join("\n")}`);
+      return 1;
+    }
+    printSummary(result, options.out);
+    return 0;
+  },
+};

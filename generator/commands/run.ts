@@ -1,0 +1,72 @@
+import { parseArgs } from "node:util";
+import { GenerationError } from "../faults.js";
+import { packageVersion } from "../package-root.js";
+import { type Command, count, UsageError } from "./command.js";
+import { gen } from "./gen.js";
+
+const commands = new Map<string, Command>(Object.entries({ gen }));
+
+function table(rows: readonly (readonly [string, string])[]): string {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join("\n");
+}
+
+function commandHelp(name: string, { about, operands, flags }: Command): string {
+  const rows = Object.entries(flags).map(
+    ([flag, { placeholder = "", about: what }]) => [`--${flag} ${placeholder}`, what] as const,
+  );
+  return `swytch ${[name, operands].filter(Boolean).join(" ")}: ${about}\n${table(rows)}`;
+}
+
+function help(): string {
+  const general = table([
+    ["--help", "Show this text, or one command's part of it"],
+    ["--version", "Show the version"],
+  ]);
+  return [
+    `Usage: swytch <command> [flags]\n${general}`,
+    ...[...commands].map(([name, command]) => commandHelp(name, command)),
+  ].join("\n\n");
+}
+
+function invoke(name: string, command: Command, words: string[]): Promise<number> {
+  const options = Object.fromEntries(
+    Object.entries(command.flags).map(([flag, { placeholder }]) => [
+      flag,
+      { type: placeholder ? ("string" as const) : ("boolean" as const) },
+    ]),
+  );
+  let parsed: { values: Record<string, unknown>; positionals: string[] };
+  try {
+    parsed = parseArgs({ args: words, options, allowPositionals: command.operands !== undefined });
+  } catch (error) {
+    throw new UsageError(
+      `${error instanceof Error ? error.message.split(/\.\s/)[0] : error}.\n\n${commandHelp(name, command)}`,
+    );
+  }
+  const { values, positionals } = parsed;
+  return command.run({
+    operands: positionals,
+    text: (flag) => values[flag]?.toString(),
+    has: (flag) => values[flag] !== undefined,
+  });
+}
+
+/** Runs the `swytch` command and gives its exit code: 1 for a fault, 2 for wrong usage. */
+export async function run([name = "--help", ...words]: string[]): Promise<number> {
+  const command = commands.get(name);
+  const asks = (...flags: string[]): boolean => [name, ...words].some((word) => flags.includes(word));
+  try {
+    if (asks("--version", "-v")) console.log(packageVersion());
+    else if (asks("--help", "-h") || name === "help") console.log(command ? commandHelp(name, command) : help());
+    else if (command) return await invoke(name, command, words);
+    else throw new UsageError(`There is no command ${name}.\n\n${help()}`);
+    return 0;
+  } catch (error) {
+    if (error instanceof GenerationError)
+      console.error(`${error.message}\n\n${count(error.faults.length, "fault")}. Nothing was written.`);
+    else if (error instanceof UsageError) console.error(error.message);
+    else throw error;
+    return error instanceof UsageError ? 2 : 1;
+  }
+}

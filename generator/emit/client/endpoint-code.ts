@@ -1,0 +1,83 @@
+import { renderPath } from "../../../runtime/contract/path-template.js";
+import type { TextField } from "../../../runtime/contract/wire/text-fields.js";
+import type { AuthModel, Content, OperationModel, ResponseModel } from "../../model/model.js";
+import { headerTypeOf } from "../../model/read-responses.js";
+import { allOf, type Plan, planOf } from "../../model/revival.js";
+import { literal, propertyKey, quote } from "../code-text.js";
+
+/** What writing an endpoint needs from the file that it goes into. */
+export interface Scope {
+  /** Imports a function of the transport, and gives its name. */
+  use(name: string): string;
+  plan(plan: Plan | undefined): string;
+}
+
+function wireNames({ query, headers, cookies, body }: OperationModel): string[] {
+  const sources = { query, headers, cookies, body: body && "fields" in body.content ? body.content.fields : [] };
+  return Object.entries(sources).flatMap(([source, fields]) => {
+    const renamed = fields.filter(({ name, wireName }) => name !== wireName);
+    return renamed.length > 0
+      ? `${source}: ${literal(renamed.map(({ name, wireName }) => `${propertyKey(name)}: ${quote(wireName)}`))}`
+      : [];
+  });
+}
+
+function authCode({ scheme: { name: scheme, credential } }: AuthModel): string {
+  const place =
+    credential.type === "apiKey"
+      ? { in: credential.in, name: credential.name }
+      : { in: "header", name: "authorization", prefix: credential.type === "basic" ? "Basic" : credential.prefix };
+  return literal(Object.entries({ scheme, ...place }).map(([key, value]) => `${key}: ${quote(value)}`));
+}
+
+function bodyCode(content: Exclude<Content, { kind: "empty" }>, scope: Scope): string {
+  if (content.kind === "json" || content.kind === "form") return scope.use(`${content.kind}Body`);
+  if (content.kind !== "multipart")
+    return `${scope.use("rawBody")}(${quote(content.mediaType + (content.kind === "text" ? "; charset=utf-8" : ""))})`;
+  const layouts = content.fields.flatMap(({ wireName, layout }) => {
+    const kind = layout.kind === "json" ? "json" : layout.kind === "list" && layout.item.kind === "json" && "json-list";
+    return kind ? `${propertyKey(wireName)}: ${quote(kind)}` : [];
+  });
+  return `${scope.use("multipartBody")}(${layouts.length > 0 ? literal(layouts) : ""})`;
+}
+
+function contentReader(content: Content, scope: Scope): string {
+  if (content.kind === "binary") return scope.use(content.stream ? "stream" : "file");
+  if (content.kind !== "events") return scope.use(content.kind);
+  return `${scope.use("events")}(${literal(content.events.map(({ name, shape }) => `${propertyKey(name)}: ${scope.plan(planOf(shape))}`))})`;
+}
+
+function headerCode(field: TextField): string {
+  const parts = [
+    quote(field.wireName),
+    quote(headerTypeOf(field) ?? "string"),
+    ...(field.layout.kind === "list" ? ["true"] : []),
+  ];
+  return `${propertyKey(field.name)}: ${literal(parts, "[]")}`;
+}
+
+function readerCode({ contents, headers }: ResponseModel, scope: Scope): string {
+  const plan = allOf(contents.map((content) => (content.kind === "json" ? planOf(content.shape) : undefined)));
+  const other = contents.find((content) => content.kind !== "json");
+  const inputs = [...(other ? [contentReader(other, scope)] : []), ...(plan ? [scope.plan(plan)] : [])].join(", ");
+  const reader = other && contents.length === 1 ? inputs : `${scope.use(other ? "jsonOr" : "json")}(${inputs})`;
+  return headers.length > 0 ? `${scope.use("withHeaders")}(${reader}, ${literal(headers.map(headerCode))})` : reader;
+}
+
+/** The description of an operation that the transport works from. */
+export function endpointCode(operation: OperationModel, scope: Scope): string {
+  const { method, template, params, body, auth, responses } = operation;
+  const path = renderPath(
+    template,
+    ({ name, catchAll }) => `{${catchAll ? "*" : ""}${params.find((field) => field.wireName === name)?.name}}`,
+  );
+  const names = wireNames(operation);
+  return literal([
+    `method: ${quote(method)}`,
+    `path: ${quote(path)}`,
+    ...(names.length > 0 ? [`names: ${literal(names)}`] : []),
+    ...(auth ? [`auth: ${authCode(auth)}`] : []),
+    ...(body && body.content.kind !== "empty" ? [`body: ${bodyCode(body.content, scope)}`] : []),
+    `responses: ${literal(responses.map((response) => `${response.status}: ${readerCode(response, scope)}`))}`,
+  ]);
+}

@@ -1,0 +1,80 @@
+import { type GroupModel, keyOf, type OperationModel } from "../../model/model.js";
+import { block, jsDoc, literal, operationDoc, propertyKey } from "../code-text.js";
+import type { ClientNames } from "./client-names.js";
+import { endpointCode, type Scope } from "./endpoint-code.js";
+import type { RevivalWriter } from "./revival-code.js";
+import { requiredInputsOf } from "./types-file.js";
+
+export interface ClientContext {
+  readonly names: ClientNames;
+  readonly revivals: RevivalWriter;
+  readonly extension: string;
+  /** Whether the spec names a server, so that `baseUrl` may be left out. */
+  readonly hasDefaultUrl: boolean;
+}
+
+function callType(operation: OperationModel, names: ClientNames, use: Scope["use"]): string {
+  const { request, response, result } = names.operation(operation);
+  const kind = requiredInputsOf(operation).length > 0 ? "Call" : "OpenCall";
+  use(`type ${kind}`);
+  return `${kind}<types.${request}, types.${response}, types.${result}>`;
+}
+
+/** The imports, the interface and the factory of one group. The API's own are written into the index. */
+export function groupCode(
+  group: GroupModel,
+  { names, revivals, extension, hasDefaultUrl }: ClientContext,
+): { imports: string; declarations: string[] } {
+  const [toRoot, toGroups] = group.keys.length === 0 ? ["./", "./groups/"] : ["../", "./"];
+  const used = new Set<string>();
+  let usesRevivals = false;
+  const scope: Scope = {
+    use(name) {
+      used.add(name);
+      return name;
+    },
+    plan(plan) {
+      const code = revivals.code(plan, "revivals.");
+      usesRevivals ||= code.replace(/"(?:[^"\\]|\\.)*"/g, "").includes("revivals.");
+      return code;
+    },
+  };
+  const settings = hasDefaultUrl ? "settings" : "options";
+  const members = group.members.map((member) => {
+    const key = propertyKey(keyOf(member));
+    if (member.kind === "group") {
+      const { type, factory } = names.group(member);
+      return { type: `${jsDoc([member.description])}${key}: ${type};`, value: `${key}: ${factory}(${settings})` };
+    }
+    const type = `${jsDoc(operationDoc(member))}${key}: ${callType(member, names, scope.use)};`;
+    return { type, value: `${key}: ${scope.use("call")}(${settings}, ${endpointCode(member, scope)})` };
+  });
+  const bareName = (name: string): string => name.replace("type ", "").toLowerCase();
+  const subgroups = group.members.flatMap((member) => (member.kind === "group" ? names.group(member) : []));
+  const imports = [
+    ...subgroups.map(
+      ({ type, factory, file }) => `import { ${factory}, type ${type} } from "${toGroups}${file}${extension}";`,
+    ),
+    `import ${hasDefaultUrl ? "{ type ApiClientOptions, withDefaults }" : "type { ApiClientOptions }"} from "${toRoot}options${extension}";`,
+    usesRevivals && `import * as revivals from "${toRoot}revivals${extension}";`,
+    used.size > 0 &&
+      `import ${literal([...used].sort((first, second) => bareName(first).localeCompare(bareName(second), "en")))} from "${toRoot}transport/index${extension}";`,
+    used.size > 0 && `import type * as types from "${toRoot}types${extension}";`,
+  ];
+  const { type, factory } = names.group(group);
+  const statements = [
+    ...(hasDefaultUrl ? ["const settings = withDefaults(options);"] : []),
+    `return ${literal(members.map((member) => member.value))};`,
+  ];
+  const purpose =
+    group.keys.length === 0
+      ? "Makes a client for the whole API."
+      : `Makes a client for \`${group.keys.join(".")}\` alone, so that a bundle can leave out the rest.`;
+  return {
+    imports: imports.filter(Boolean).join("\n"),
+    declarations: [
+      `${jsDoc([group.description])}export interface ${type} ${block(members.map((member) => member.type))}`,
+      `${jsDoc([purpose])}export function ${factory}(options: ApiClientOptions${hasDefaultUrl ? " = {}" : ""}): ${type} ${block(statements)}`,
+    ],
+  };
+}

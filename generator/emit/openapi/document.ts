@@ -1,0 +1,72 @@
+import type { OpenAPIObject, PathsObject, SecuritySchemeObject } from "openapi3-ts/oas31";
+import { renderPath } from "../../../runtime/contract/path-template.js";
+import { type Model, type OperationModel, type SchemeModel, shapesOf } from "../../model/model.js";
+import { namedShapesIn } from "../../model/name-definitions.js";
+import type { Files } from "../code-text.js";
+import { defined, jsonSchemaOf } from "./json-schema.js";
+import { operationObject } from "./operation.js";
+
+function securityScheme({ credential, description }: SchemeModel): SecuritySchemeObject {
+  if (credential.type === "apiKey")
+    return defined({ type: "apiKey", in: credential.in, name: credential.name, description });
+  if (credential.type === "basic") return defined({ type: "http", scheme: "basic", description });
+  if (credential.prefix === "Bearer")
+    return defined({ type: "http", scheme: "bearer", bearerFormat: credential.format, description });
+  // An `http` scheme must be a registered one, so tools know another prefix only as a key in the header.
+  const usage = `Send \`${credential.prefix} <token>\`.`;
+  return {
+    type: "apiKey",
+    in: "header",
+    name: "Authorization",
+    description: description ? `${description}\n\n${usage}` : usage,
+  };
+}
+
+export const documentPathOf = ({ template }: OperationModel): string => renderPath(template, ({ name }) => `{${name}}`);
+
+/** The document of one version, with the routes that belong to none; or of the whole API. */
+export function openApiDocument(model: Model, version?: string): OpenAPIObject {
+  const operations = model.operations.filter(
+    (operation) => version === undefined || (operation.version ?? version) === version,
+  );
+  const paths: PathsObject = {};
+  for (const operation of operations) {
+    const path = documentPathOf(operation);
+    paths[path] = { ...paths[path], [operation.method.toLowerCase()]: operationObject(operation, model.names) };
+  }
+  const named = namedShapesIn(operations.flatMap(shapesOf), model.names);
+  const schemes = model.schemes.filter((scheme) => operations.some(({ auth }) => auth?.scheme === scheme));
+  const tags = [...new Set(operations.flatMap((operation) => operation.tags))];
+  return {
+    openapi: "3.1.0",
+    "x-generated-by": "swytch",
+    info: { ...model.info, ...(version !== undefined && { title: `${model.info.title} ${version}` }) },
+    servers: model.servers.length > 0 ? [...model.servers] : [{ url: "/" }],
+    ...(tags.length > 0 && {
+      tags: tags.map((name) => defined({ name, description: model.tagDescriptions.get(name) })),
+    }),
+    paths,
+    components: {
+      schemas: Object.fromEntries(named.map(({ component, shape }) => [component, jsonSchemaOf(shape, model.names)])),
+      ...(schemes.length > 0 && {
+        securitySchemes: Object.fromEntries(schemes.map((scheme) => [scheme.name, securityScheme(scheme)])),
+      }),
+    },
+  };
+}
+
+export function versionsOf(model: Model): string[] {
+  return [...new Set(model.operations.flatMap((operation) => operation.version ?? []))];
+}
+
+/** `toYaml` is given only when YAML is wanted, since its library is slow to load and to run. */
+export function emitOpenApi(model: Model, toYaml?: (document: OpenAPIObject) => string): Files {
+  const files: Files = new Map();
+  for (const version of [undefined, ...versionsOf(model)]) {
+    const document = openApiDocument(model, version);
+    const name = version === undefined ? "openapi" : `openapi.${version}`;
+    files.set(`${name}.json`, `${JSON.stringify(document, null, 2)}\n`);
+    if (toYaml) files.set(`${name}.yaml`, toYaml(document));
+  }
+  return files;
+}

@@ -1,0 +1,146 @@
+import type {
+  ContentObject,
+  EncodingPropertyObject,
+  HeaderObject,
+  MediaTypeObject,
+  OperationObject,
+  ParameterLocation,
+  ParameterObject,
+  ResponseObject,
+  SchemaObject,
+  SecurityRequirementObject,
+} from "openapi3-ts/oas31";
+import { streamErrorEvent } from "../../../runtime/contract/wire/content.js";
+import { resolve } from "../../../runtime/contract/wire/shape.js";
+import type { TextField } from "../../../runtime/contract/wire/text-fields.js";
+import type { AuthModel, Content, Model, OperationModel, ResponseModel } from "../../model/model.js";
+import { defined, jsonSchemaOf } from "./json-schema.js";
+
+type Names = Model["names"];
+
+const isNested = ({ layout }: TextField): boolean => layout.kind === "object" || layout.kind === "record";
+const deepObject = { style: "deepObject", explode: true } as const;
+
+function headerObject({ shape, required }: TextField, names: Names): HeaderObject {
+  const { description, deprecated, ...schema } = jsonSchemaOf(shape, names);
+  return defined<HeaderObject>({ description, required: required || undefined, deprecated, schema });
+}
+
+function parameters(operation: OperationModel, names: Names): ParameterObject[] {
+  const from = (location: ParameterLocation, fields: readonly TextField[]): ParameterObject[] =>
+    fields.map((field) => {
+      const inPath =
+        location === "path" ? operation.template.parameters.find(({ name }) => name === field.wireName) : undefined;
+      return {
+        name: field.wireName,
+        in: location,
+        ...headerObject(field, names),
+        ...(isNested(field) && deepObject),
+        ...(inPath?.catchAll && { "x-catch-all": true }),
+        ...(inPath?.constraints.length && { "x-constraints": inPath.constraints.map(({ text }) => text) }),
+      };
+    });
+  return [
+    ...from("path", operation.params),
+    ...from("query", operation.query),
+    ...from("header", operation.headers),
+    ...from("cookie", operation.cookies),
+  ];
+}
+
+function encodingOf(field: TextField): EncodingPropertyObject | undefined {
+  if (isNested(field)) return deepObject;
+  const item = field.layout.kind === "list" ? field.layout.item : field.layout;
+  if (item.kind === "json") return { contentType: "application/json" };
+  const file = item.kind === "file" ? resolve(item.shape) : undefined;
+  return file?.kind === "file" && file.mediaTypes.length > 0 ? { contentType: file.mediaTypes.join(", ") } : undefined;
+}
+
+function eventSchema(name: string, data: SchemaObject): SchemaObject {
+  return {
+    type: "object",
+    title: name,
+    properties: { event: { type: "string", const: name }, data, id: { type: "string" } },
+    required: ["event", "data"],
+  };
+}
+
+const streamError = (): SchemaObject =>
+  eventSchema(streamErrorEvent, {
+    type: "object",
+    description: "The stream failed. This is its last event.",
+    properties: {
+      status: { type: "integer" },
+      body: { description: "The body that an error response would have had." },
+    },
+    required: ["status", "body"],
+  });
+
+function mediaTypeObject(content: Exclude<Content, { kind: "empty" }>, names: Names): MediaTypeObject {
+  switch (content.kind) {
+    case "json":
+      return { schema: jsonSchemaOf(content.shape, names) };
+    case "text":
+      return { schema: { type: "string" } };
+    case "binary":
+      return { schema: { type: "string", format: "binary" } };
+    case "events": {
+      const kinds = content.events.map(({ name, shape }) => eventSchema(name, jsonSchemaOf(shape, names)));
+      return { schema: { description: "One server-sent event. Its data is JSON.", oneOf: [...kinds, streamError()] } };
+    }
+    default: {
+      const encodings = content.fields
+        .map((field) => [field.wireName, encodingOf(field)])
+        .filter(([, encoding]) => encoding);
+      return {
+        schema: jsonSchemaOf(content.shape, names),
+        ...(encodings.length > 0 && { encoding: Object.fromEntries(encodings) }),
+      };
+    }
+  }
+}
+
+function contentObject(contents: readonly Content[], names: Names): ContentObject {
+  const result: ContentObject = {};
+  for (const content of contents) {
+    if (content.kind === "empty") continue;
+    const [earlier, own] = [result[content.mediaType]?.schema, mediaTypeObject(content, names)];
+    result[content.mediaType] = earlier && own.schema ? { schema: { anyOf: [earlier, own.schema] } } : own;
+  }
+  return result;
+}
+
+function responseObject({ description, headers, contents }: ResponseModel, names: Names): ResponseObject {
+  const content = contentObject(contents, names);
+  return {
+    description,
+    ...(headers.length > 0 && {
+      headers: Object.fromEntries(headers.map((field) => [field.wireName, headerObject(field, names)])),
+    }),
+    ...(Object.keys(content).length > 0 && { content }),
+  };
+}
+
+/** OpenAPI asks for all the roles of one requirement, and a route for any one of its roles. */
+function security(auth: AuthModel | undefined): SecurityRequirementObject[] {
+  if (!auth) return [];
+  const lists = auth.roles.length > 0 ? auth.roles.map((role) => [role]) : [[]];
+  return [...lists.map((roles) => ({ [auth.scheme.name]: roles })), ...(auth.allowsAnonymous ? [{}] : [])];
+}
+
+export function operationObject(operation: OperationModel, names: Names): OperationObject {
+  const { operationId, summary, description, tags, body, responses, auth } = operation;
+  const listed = parameters(operation, names);
+  return defined<OperationObject>({
+    operationId,
+    summary,
+    description,
+    tags: tags.length > 0 ? [...tags] : undefined,
+    deprecated: operation.deprecated || undefined,
+    security: security(auth),
+    "x-policy": auth?.policy,
+    parameters: listed.length > 0 ? listed : undefined,
+    requestBody: body && { required: body.required, content: contentObject([body.content], names) },
+    responses: Object.fromEntries(responses.map((response) => [response.status, responseObject(response, names)])),
+  });
+}

@@ -1,0 +1,105 @@
+// The checked description of an API that every emitter reads.
+import type { ApiOptions } from "../../runtime/contract/api.js";
+import type { Credential } from "../../runtime/contract/auth.js";
+import type { PathTemplate } from "../../runtime/contract/path-template.js";
+import type { Definition, Shape } from "../../runtime/contract/wire/shape.js";
+import type { TextField } from "../../runtime/contract/wire/text-fields.js";
+
+export type Content =
+  | { readonly kind: "empty" }
+  | { readonly kind: "json"; readonly mediaType: string; readonly shape: Shape }
+  | {
+      readonly kind: "form" | "multipart";
+      readonly mediaType: string;
+      readonly shape: Shape;
+      readonly fields: readonly TextField[];
+    }
+  | { readonly kind: "text" | "binary"; readonly mediaType: string; readonly stream: boolean }
+  | { readonly kind: "events"; readonly mediaType: string; readonly events: readonly { name: string; shape: Shape }[] };
+
+export interface ResponseModel {
+  readonly status: number;
+  readonly description: string;
+  readonly headers: readonly TextField[];
+  /** Two where the author and the runtime answer one status in different ways. */
+  readonly contents: readonly Content[];
+}
+
+export interface SchemeModel {
+  readonly name: string;
+  readonly credential: Credential;
+  readonly description: string | undefined;
+}
+
+export interface AuthModel {
+  readonly scheme: SchemeModel;
+  readonly allowsAnonymous: boolean;
+  readonly roles: readonly string[];
+  readonly policy: string | undefined;
+}
+
+export interface OperationModel {
+  readonly kind: "operation";
+  readonly keys: readonly string[];
+  readonly name: string;
+  readonly operationId: string;
+  readonly method: string;
+  readonly template: PathTemplate;
+  readonly summary: string | undefined;
+  readonly description: string | undefined;
+  readonly tags: readonly string[];
+  readonly deprecated: boolean;
+  readonly version: string | undefined;
+  readonly auth: AuthModel | undefined;
+  readonly params: readonly TextField[];
+  readonly query: readonly TextField[];
+  readonly headers: readonly TextField[];
+  readonly cookies: readonly TextField[];
+  readonly body: { readonly content: Content; readonly required: boolean } | undefined;
+  readonly responses: readonly ResponseModel[];
+}
+
+export interface GroupModel {
+  readonly kind: "group";
+  /** Empty for the API itself. */
+  readonly keys: readonly string[];
+  readonly description: string | undefined;
+  readonly members: readonly (GroupModel | OperationModel)[];
+}
+
+/** A schema with a name: a component of the document, and a type of the SDK. */
+export interface NamedShape {
+  readonly component: string;
+  readonly typeName: string;
+  readonly shape: Shape;
+}
+
+export interface Model {
+  readonly info: Pick<ApiOptions, "title" | "version" | "description" | "license" | "contact">;
+  readonly servers: readonly { url: string; description?: string }[];
+  readonly tagDescriptions: ReadonlyMap<string, string>;
+  readonly root: GroupModel;
+  readonly operations: readonly OperationModel[];
+  readonly schemes: readonly SchemeModel[];
+  /** Definitions that look the same on the wire share one entry. */
+  readonly names: ReadonlyMap<Definition, NamedShape>;
+}
+
+export const keyOf = (member: GroupModel | OperationModel): string => member.keys.at(-1) ?? "";
+
+/** `group` and every group under it, each after those that it holds. */
+export function groupsOf(group: GroupModel): GroupModel[] {
+  return [...group.members.flatMap((member) => (member.kind === "group" ? groupsOf(member) : [])), group];
+}
+
+function shapesOfContent(content: Content): Shape[] {
+  if (content.kind === "events") return content.events.map((event) => event.shape);
+  return "shape" in content ? [content.shape] : [];
+}
+
+/** Every shape that an operation sends or receives. */
+export function shapesOf({ params, query, headers, cookies, body, responses }: OperationModel): Shape[] {
+  const fields = [params, query, headers, cookies, ...responses.map((response) => response.headers)].flat();
+  const contents = [...(body ? [body.content] : []), ...responses.flatMap((response) => response.contents)];
+  return [...fields.map((field) => field.shape), ...contents.flatMap(shapesOfContent)];
+}

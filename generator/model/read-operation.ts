@@ -1,0 +1,120 @@
+import type { Group } from "../../runtime/contract/group.js";
+import type { Operation } from "../../runtime/contract/operation.js";
+import { type PathTemplate, PathTemplateError, parsePathTemplate } from "../../runtime/contract/path-template.js";
+import type { Shape } from "../../runtime/contract/wire/shape.js";
+import type { TextField } from "../../runtime/contract/wire/text-fields.js";
+import type { FaultList, Owner } from "./fault-list.js";
+import type { AuthModel, Content, OperationModel } from "./model.js";
+import { type Reading, readRequestBody } from "./read-content.js";
+import { readResponses } from "./read-responses.js";
+
+function readTemplate(path: string, owner: Owner, faults: FaultList): PathTemplate | undefined {
+  try {
+    return parsePathTemplate(path);
+  } catch (error) {
+    if (!(error instanceof PathTemplateError)) throw error;
+    faults.add(owner, `the path ${path} cannot be read: ${error.message}`, "Write it like /todos/{id}.");
+    return undefined;
+  }
+}
+
+function checkParams(template: PathTemplate, params: readonly TextField[], owner: Owner, faults: FaultList): void {
+  const inPath = template.parameters.map((parameter) => parameter.name);
+  const declared = params.map((field) => field.wireName);
+  const missing = inPath.filter((name) => !declared.includes(name));
+  for (const name of missing) {
+    if (declared.length === 0)
+      faults.add(
+        owner,
+        `the path has {${name}}, but there are no params`,
+        `Add params: z.object({ ${name}: z.string() }).`,
+      );
+    else
+      faults.add(
+        owner,
+        `the path has {${name}}, but params has no such key (it has: ${declared.join(", ")})`,
+        "Rename one of them so that they match.",
+      );
+  }
+  for (const { wireName, required } of params) {
+    if (inPath.includes(wireName) && !required) {
+      faults.add(
+        owner,
+        `params.${wireName} is optional, but a path's value is always there`,
+        "Make it required, and declare a second route for the shorter path.",
+      );
+    } else if (!inPath.includes(wireName) && missing.length === 0) {
+      faults.add(
+        owner,
+        `params has ${wireName}, but the path has no {${wireName}}`,
+        `Add {${wireName}} to the path, or move it to query.`,
+      );
+    }
+  }
+}
+
+/** What a schema that has already been refused reads as. */
+const isUnread = (shape: Shape): boolean =>
+  shape.kind === "never" || (shape.kind === "intersection" && shape.parts.some(isUnread));
+
+export interface OperationSource {
+  readonly operation: Operation;
+  readonly keys: readonly string[];
+  readonly groups: readonly Group[];
+  readonly owner: Owner;
+  readonly auth: AuthModel | undefined;
+  readonly errorContent: Content;
+  /** Whether the route has a sound method and path. */
+  readonly isPlaced: boolean;
+}
+
+/** Checks one operation. Undefined if its path is too faulty to place it. */
+export function readOperation(
+  { operation, keys, groups, owner, auth, errorContent, isPlaced }: OperationSource,
+  reading: Reading,
+): OperationModel | undefined {
+  const { faults, schemas } = reading;
+  const {
+    method,
+    name,
+    route: { options },
+  } = operation;
+  const template = isPlaced ? readTemplate(operation.path, owner, faults) : undefined;
+  const paramsShape = operation.params && schemas.shape(operation.params, "request", owner.at("params"));
+  const isReadable = !paramsShape || !isUnread(paramsShape);
+  const params = paramsShape && isReadable ? schemas.fieldsOf(paramsShape, "path", "request", owner.at("params")) : [];
+  if (template && isReadable) checkParams(template, params, owner, faults);
+  if (options.body && (method === "GET" || method === "HEAD")) {
+    faults.add(owner, `a ${method} request cannot have a body`, "Move its fields to query, or use POST.");
+  }
+  const request = {
+    template: template ?? parsePathTemplate("/"),
+    params,
+    query: schemas.fields(options.query, "query", "request", owner.at("query")),
+    headers: schemas.fields(options.headers, "header", "request", owner.at("headers")),
+    cookies: schemas.fields(options.cookies, "cookie", "request", owner.at("cookies")),
+    body: options.body ? readRequestBody(options.body, owner.at("body"), reading) : undefined,
+    auth,
+  };
+  const responses = readResponses(operation, request, errorContent, owner, reading);
+  const levels = [...groups.map((group) => group.options), options];
+  const tags = [...new Set(levels.flatMap((level) => level.tags ?? []))];
+  // A version is a document of its own, so it would make a poor tag.
+  const tagged = groups.findIndex((group) => group.options.version === undefined);
+  return (
+    template && {
+      kind: "operation",
+      keys,
+      name,
+      operationId: options.operationId ?? name,
+      method,
+      summary: options.summary,
+      description: options.description,
+      tags: levels.some((level) => level.tags) ? tags : keys.slice(tagged, tagged + 1),
+      deprecated: levels.findLast((level) => level.deprecated !== undefined)?.deprecated ?? false,
+      version: groups.findLast((group) => group.options.version !== undefined)?.options.version,
+      ...request,
+      responses,
+    }
+  );
+}

@@ -1,0 +1,550 @@
+openapi: 3.1.0
+x-generated-by: swytch
+info:
+  title: Todos
+  version: 1.0.0
+  description: "A small todo service: the sample of Swytch for TypeScript."
+  license:
+    name: MIT
+    identifier: MIT
+servers:
+  - url: /
+tags:
+  - name: todos
+    description: Keep a list of things to do.
+paths:
+  /todos:
+    get:
+      operationId: todos.list
+      summary: List todos, oldest first
+      tags:
+        - todos
+      security: []
+      parameters:
+        - name: done
+          in: query
+          schema:
+            type: boolean
+        - name: tag
+          in: query
+          description: Keeps the todos that have all of these tags.
+          schema:
+            type: array
+            items:
+              type: string
+        - name: limit
+          in: query
+          schema:
+            type: integer
+            minimum: 1
+            maximum: 100
+            default: 20
+        - name: offset
+          in: query
+          schema:
+            type: integer
+            minimum: 0
+            default: 0
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/TodoPage"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    post:
+      operationId: todos.create
+      summary: Add a todo
+      tags:
+        - todos
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/NewTodo"
+      responses:
+        "201":
+          description: Created
+          headers:
+            location:
+              required: true
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Todo"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: The body's media type, charset or encoding is not supported.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: todos.clear
+      summary: Delete every todo
+      tags:
+        - todos
+      security: []
+      responses:
+        "204":
+          description: No Content
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /todos/{id}:
+    get:
+      operationId: todos.get
+      summary: Get a todo
+      tags:
+        - todos
+      security: []
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: integer
+            exclusiveMinimum: 0
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Todo"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: Not Found
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    patch:
+      operationId: todos.update
+      summary: Change a todo
+      tags:
+        - todos
+      security: []
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: integer
+            exclusiveMinimum: 0
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/TodoChanges"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Todo"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: Not Found
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: The body's media type, charset or encoding is not supported.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+    delete:
+      operationId: todos.delete
+      summary: Delete a todo
+      tags:
+        - todos
+      security: []
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: integer
+            exclusiveMinimum: 0
+      responses:
+        "204":
+          description: No Content
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: Not Found
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /todos/changes:
+    get:
+      operationId: todos.watch
+      summary: Follow changes as they happen
+      tags:
+        - todos
+      security: []
+      responses:
+        "200":
+          description: OK
+          content:
+            text/event-stream:
+              schema:
+                description: One server-sent event. Its data is JSON.
+                oneOf:
+                  - type: object
+                    title: changed
+                    properties:
+                      event:
+                        type: string
+                        const: changed
+                      data:
+                        $ref: "#/components/schemas/Todo"
+                      id:
+                        type: string
+                    required:
+                      - event
+                      - data
+                  - type: object
+                    title: deleted
+                    properties:
+                      event:
+                        type: string
+                        const: deleted
+                      data:
+                        type: object
+                        properties:
+                          id:
+                            type: integer
+                        required:
+                          - id
+                      id:
+                        type: string
+                    required:
+                      - event
+                      - data
+                  - type: object
+                    title: stream-error
+                    properties:
+                      event:
+                        type: string
+                        const: stream-error
+                      data:
+                        type: object
+                        description: The stream failed. This is its last event.
+                        properties:
+                          status:
+                            type: integer
+                          body:
+                            description: The body that an error response would have had.
+                        required:
+                          - status
+                          - body
+                      id:
+                        type: string
+                    required:
+                      - event
+                      - data
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /todos/import:
+    post:
+      operationId: todos.import
+      summary: Add a todo for each line of a text
+      tags:
+        - todos
+      security: []
+      requestBody:
+        required: true
+        content:
+          text/plain:
+            schema:
+              type: string
+      responses:
+        "201":
+          description: Created
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: "#/components/schemas/Todo"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: The body's media type, charset or encoding is not supported.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /todos/export:
+    get:
+      operationId: todos.export
+      summary: Download the list
+      tags:
+        - todos
+      security: []
+      responses:
+        "200":
+          description: OK
+          content:
+            text/markdown:
+              schema:
+                type: string
+                format: binary
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+components:
+  schemas:
+    NewTodo:
+      type: object
+      properties:
+        title:
+          type: string
+          minLength: 1
+          maxLength: 200
+          examples:
+            - Water the plants
+        done:
+          type: boolean
+          default: false
+        due:
+          type:
+            - string
+            - "null"
+          format: date-time
+          x-type: date
+          description: When it should be done.
+          default: null
+        tags:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 30
+          maxItems: 10
+          default: []
+      required:
+        - title
+    Problem:
+      type: object
+      properties:
+        type:
+          type: string
+          description: A URI for the kind of problem; `about:blank` when the status says it all.
+        title:
+          type: string
+          description: A short summary of the kind of problem.
+        status:
+          type: integer
+          description: The HTTP status.
+        detail:
+          type: string
+          description: What went wrong with this request.
+        instance:
+          type: string
+          description: A URI for this occurrence.
+        errors:
+          type: array
+          items:
+            type: object
+            properties:
+              in:
+                type: string
+                enum:
+                  - path
+                  - query
+                  - header
+                  - cookie
+                  - body
+              path:
+                type: array
+                items:
+                  anyOf:
+                    - type: string
+                    - type: integer
+              message:
+                type: string
+            required:
+              - in
+              - path
+              - message
+          description: The inputs that failed validation.
+      required:
+        - type
+        - title
+        - status
+      description: An RFC 9457 problem document.
+    Todo:
+      type: object
+      properties:
+        id:
+          type: integer
+        title:
+          type: string
+          minLength: 1
+          maxLength: 200
+          examples:
+            - Water the plants
+        done:
+          type: boolean
+        due:
+          type:
+            - string
+            - "null"
+          format: date-time
+          x-type: date
+          description: When it should be done.
+        tags:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 30
+          maxItems: 10
+      required:
+        - id
+        - title
+        - done
+        - due
+        - tags
+      description: Something to do.
+    TodoChanges:
+      type: object
+      properties:
+        title:
+          type: string
+          minLength: 1
+          maxLength: 200
+          examples:
+            - Water the plants
+        done:
+          type: boolean
+        due:
+          type:
+            - string
+            - "null"
+          format: date-time
+          x-type: date
+        tags:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 30
+          maxItems: 10
+    TodoPage:
+      type: object
+      properties:
+        items:
+          type: array
+          items:
+            $ref: "#/components/schemas/Todo"
+        total:
+          type: integer
+      required:
+        - items
+        - total

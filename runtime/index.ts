@@ -1,3 +1,13 @@
+export type { AuthenticationHandler, AuthenticationResult, AuthorizationPolicy } from "./auth/authentication.js";
+export { validateBasicAuthScheme } from "./auth/basic.js";
+export {
+  createBearerToken,
+  type KeyResolver,
+  type SigningOptions,
+  type TokenChecks,
+  validateBearerToken,
+} from "./auth/bearer.js";
+export { type ConfigurationOptions, loadConfiguration } from "./configuration/load-configuration.js";
 export { SwytchError } from "./errors/swytch-error.js";
 export type { Action, ActionContext } from "./http/action-types.js";
 export { SwytchApp } from "./http/app.js";
@@ -16,3 +26,5 @@ export type { ContentOptions, ReplyOptions } from "./http/replies/reply-maker.js
 export type { ActionBuilder, RouteBuilder } from "./http/routing/route-builder.js";
 export type { RouteGroup } from "./http/routing/route-group.js";
 export type { Filter, FilterFactory, Next, RouteDescription } from "./http/routing/route-settings.js";
+export type { DisposableScope, ServiceScope } from "./services/container.js";
+export { type ServiceKey, type Services, type ServiceToken, service } from "./services/service-key.js";

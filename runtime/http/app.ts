@@ -1,14 +1,32 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { join } from "node:path";
+import type { ErrorRequestHandler, Express, RequestHandler } from "express";
+import type { AuthenticationHandler, AuthorizationPolicy, GuardOptions } from "../auth/authentication.js";
+import type { Scheme } from "../contract/auth.js";
+import { ExpressBridge, type ExpressHandler } from "../express/bridge.js";
+import type { DisposableScope, ServiceFactory, ServiceOptions } from "../services/container.js";
+import type { ServiceKey } from "../services/service-key.js";
+import { addStaticFileServer } from "../views/static-server.js";
+import type { Templates } from "../views/templates.js";
+import type { RequestContext } from "./context.js";
 import { Engine } from "./engine.js";
+import { exchangeOf } from "./exchange-of.js";
+import { Lifecycle } from "./hosting/lifecycle.js";
 import { listenAddresses } from "./hosting/listen-urls.js";
 import { Listeners, type Listening, type ListenOptions } from "./hosting/listeners.js";
 import type { Middleware } from "./interceptors.js";
 import type { Logger } from "./logger.js";
 import type { AppOptions } from "./options.js";
 import type { ErrorHandler } from "./recovery.js";
+import type { Reply } from "./replies/reply.js";
 import { buildLink, type LinkValues } from "./routing/links.js";
 import { RouteBuilder } from "./routing/route-builder.js";
 import { RouteGroup } from "./routing/route-group.js";
+
+/** A class with no constructor parameters needs no factory. */
+type ServiceInputs<Service> =
+  | [key: ServiceKey<Service>, factory: ServiceFactory<NoInfer<Service>>, options?: ServiceOptions<NoInfer<Service>>]
+  | [key: new () => Service];
 
 /**
  * An HTTP application.
@@ -21,28 +39,141 @@ import { RouteGroup } from "./routing/route-group.js";
 export class SwytchApp extends RouteGroup {
   /** Serves a request. Give it to `http.createServer` or to Express's `use`; an unknown path goes on to `next`. */
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: (error?: unknown) => void) => void;
-  readonly #engine: Engine;
+  /** @internal */
+  readonly engine: Engine;
   readonly #listeners: Listeners;
+  readonly #lifecycle = new Lifecycle();
+  #bridge: ExpressBridge | undefined;
+  #templates: Promise<Templates> | undefined;
 
   constructor(options: AppOptions = {}) {
     const engine = new Engine(options);
     super(engine.routes);
-    this.#engine = engine;
+    this.engine = engine;
     this.handler = engine.handle;
     this.#listeners = new Listeners(engine.handle);
+    if (options.enableStaticFileServer) addStaticFileServer(this, engine.contentRoot, options.staticFileCacheMaxAge);
+    if (options.precompileTemplates) this.onStart(async () => (await this.#loadTemplates()).loadAll());
   }
 
   get environment(): string {
-    return this.#engine.environment;
+    return this.engine.environment;
   }
 
   get log(): Logger {
-    return this.#engine.log;
+    return this.engine.log;
   }
 
   /** Adds a middleware. They run in the order added, before the route is matched. */
   addMiddleware(middleware: Middleware): this {
-    return this.change(() => this.#engine.middleware.push(middleware));
+    return this.change(() => this.engine.middleware.push(middleware));
+  }
+
+  /**
+   * Adds Express middleware, routers or error handlers, in order with the native middleware.
+   *
+   * @example app.use(helmet()).use("/legacy", router);
+   */
+  use(...handlers: RequestHandler[]): this;
+  use(path: string | RegExp | (string | RegExp)[], ...handlers: RequestHandler[]): this;
+  use(...handlers: ErrorRequestHandler[]): this;
+  use(first: ExpressHandler | string | RegExp | (string | RegExp)[], ...handlers: ExpressHandler[]): this;
+  use(...inputs: unknown[]): this {
+    return this.change(() => this.#loadBridge().use(inputs));
+  }
+
+  /** The Express app that `use` runs on, for its settings: `app.express.set("view engine", "pug")`. */
+  get express(): Express {
+    this.table.isStale = true;
+    return this.#loadBridge().app;
+  }
+
+  #loadBridge(): ExpressBridge {
+    this.#bridge ??= new ExpressBridge(this.engine.middleware);
+    this.engine.lastErrorHandler = this.#bridge.recover;
+    return this.#bridge;
+  }
+
+  /** Guards every action that does not name a scheme or allow anonymous callers. */
+  addAuthentication(handler: AuthenticationHandler, options?: GuardOptions): this;
+  /**
+   * Serves a scheme.
+   *
+   * @example app.addAuthentication(user, (ctx) => validateBearerToken(ctx, { secret }));
+   */
+  addAuthentication(scheme: Scheme, handler: AuthenticationHandler): this;
+  addAuthentication(
+    ...inputs: [AuthenticationHandler, (GuardOptions | undefined)?] | [Scheme, AuthenticationHandler]
+  ): this {
+    const { authentication } = this.engine;
+    const isForScheme = (given: typeof inputs): given is [Scheme, AuthenticationHandler] =>
+      typeof given[0] !== "function";
+    return this.change(() =>
+      isForScheme(inputs) ? authentication.addScheme(...inputs) : authentication.guardApp(...inputs),
+    );
+  }
+
+  /** Registers the policy that `require({ policy: name })` asks for. */
+  addAuthorizationPolicy(name: string, policy: AuthorizationPolicy): this {
+    return this.change(() => this.engine.authentication.addPolicy(name, policy));
+  }
+
+  /**
+   * A service that is built once, when it is first asked for, and ended by `stop`.
+   *
+   * @example app.addSingleton(Mailer, (scope) => new Mailer(scope.get(Settings)));
+   */
+  addSingleton<Service>(...[key, factory, options]: ServiceInputs<Service>): this {
+    return this.change(() => this.engine.services.add("singleton", key, factory, options));
+  }
+
+  /** A service that is built once for each request, and ended with it. Its factory can read `scope.ctx`. */
+  addScoped<Service>(...[key, factory, options]: ServiceInputs<Service>): this {
+    return this.change(() => this.engine.services.add("scoped", key, factory, options));
+  }
+
+  /** A service that is built each time, and ended with the scope that asked for it. */
+  addTransient<Service>(...[key, factory, options]: ServiceInputs<Service>): this {
+    return this.change(() => this.engine.services.add("transient", key, factory, options));
+  }
+
+  /** A service, outside any request. */
+  get<Service>(key: ServiceKey<Service>): Service {
+    return this.engine.services.root.get(key);
+  }
+
+  /** A scope for work outside a request. Dispose of it when the work is done. */
+  createScope(): DisposableScope {
+    return this.engine.services.createScope();
+  }
+
+  #loadTemplates(): Promise<Templates> {
+    const folder = join(this.engine.contentRoot, "templates");
+    this.#templates ??= import("../views/templates.js").then((loaded) => new loaded.Templates(folder));
+    return this.#templates;
+  }
+
+  /** Renders `templates/{key}.mustache` or `.html` to a string. Values are escaped for HTML. */
+  async generateTemplate(key: string, model?: unknown): Promise<string> {
+    return (await this.#loadTemplates()).render(key, model);
+  }
+
+  /** Answers with a rendered template. */
+  async renderTemplate(ctx: RequestContext, key: string, model?: unknown): Promise<Reply<200>> {
+    const html = await this.generateTemplate(key, model);
+    return exchangeOf(ctx).toOk(html, { headers: { "content-type": "text/html; charset=utf-8" } });
+  }
+
+  /** Runs `hook` before the app takes requests. If it throws, the app does not start. */
+  onStart(hook: () => unknown): this {
+    this.#lifecycle.startHooks.push(hook);
+    return this;
+  }
+
+  /** Runs `hook` when a started app stops: after its last request, while its services still work. */
+  onStop(hook: () => unknown): this {
+    this.#lifecycle.stopHooks.push(hook);
+    return this;
   }
 
   /**
@@ -51,7 +182,7 @@ export class SwytchApp extends RouteGroup {
    * @example app.onError((error, ctx) => error instanceof OutOfStock ? ctx.toProblem(409, error.message) : undefined);
    */
   onError(handler: ErrorHandler): this {
-    this.#engine.errorHandlers.push(handler);
+    this.engine.errorHandlers.push(handler);
     return this;
   }
 
@@ -71,7 +202,8 @@ export class SwytchApp extends RouteGroup {
 
   /** Checks and prepares all that is registered. `listen` does this; call it yourself when you use `handler`. */
   async start(): Promise<void> {
-    this.#engine.prepare();
+    this.engine.prepare();
+    await this.#lifecycle.start();
   }
 
   /** Starts the app on `urls`; by default on `--urls`, else `PORT`, else `http://127.0.0.1:8080`. */
@@ -81,8 +213,9 @@ export class SwytchApp extends RouteGroup {
     return this.#listeners.open(addresses, options);
   }
 
-  /** Stops accepting requests, and waits for those in flight. */
+  /** Stops accepting requests, waits for those in flight, and ends the services. */
   stop(): Promise<void> {
-    return this.#listeners.close(() => this.#engine.drain());
+    const { engine } = this;
+    return this.#lifecycle.stop([() => this.#listeners.close(() => engine.drain())], [() => engine.services.dispose()]);
   }
 }

@@ -2,12 +2,15 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import type { Claims } from "../contract/auth.js";
 import type { Output, Schema } from "../contract/schema.js";
+import type { Services } from "../services/service-key.js";
 import type { Logger } from "./logger.js";
-import type { ReplyMaker } from "./replies/reply-maker.js";
+import type { ServerEvent } from "./replies/event-stream.js";
+import type { Reply } from "./replies/reply.js";
+import type { ContentOptions, ReplyMaker, ReplyOptions } from "./replies/reply-maker.js";
 import type { LinkValues } from "./routing/links.js";
 
 /** What every context knows of its request. */
-export interface RequestContext {
+export interface RequestContext extends Services {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   /** The path's values as text, percent-decoded. */
@@ -39,6 +42,11 @@ export interface BodyReaders {
   readStream(): Readable;
 }
 
+export interface FileOptions extends ContentOptions {
+  /** The folder that the path is inside of. Give it whenever a request has a say in the path. */
+  root?: string;
+}
+
 /** The context of a plain action, a middleware or a filter. */
 export interface Context
   extends RequestContext,
@@ -46,6 +54,12 @@ export interface Context
     Pick<ReplyMaker, Extract<keyof ReplyMaker, `to${string}`>> {
   /** The claims of an authenticated caller. */
   readonly user: Claims | undefined;
+  /** Server-sent events. Their data is sent as JSON. */
+  toEvents(events: AsyncIterable<ServerEvent>, options?: ReplyOptions): Reply;
+  /** A file from disk, with ETags and ranges. A missing file, a dotfile or a path with `..` is a 404. */
+  toFile(path: string, options?: FileOptions): Promise<Reply>;
+  /** A file from `statics/`; a 404 if there is none. */
+  serveFile(name: string, status?: number): Promise<Reply>;
 }
 
 /** A filter's context. On a generated route it holds the validated input. */

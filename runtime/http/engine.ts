@@ -1,5 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { resolve } from "node:path";
+import { Authentication } from "../auth/authentication.js";
+import { environmentName } from "../configuration/environment.js";
 import type { ErrorFormat } from "../contract/api.js";
+import { Container } from "../services/container.js";
 import { dispatch } from "./dispatch.js";
 import { Exchange } from "./exchange.js";
 import type { Host, Step } from "./host.js";
@@ -16,11 +20,16 @@ import { RouteTable } from "./routing/route-table.js";
 /** Serves requests with what has been registered on an app, and knows which are in flight. */
 export class Engine implements Host {
   readonly routes = new RouteTable();
+  readonly services = new Container();
+  readonly authentication = new Authentication();
+  readonly contentRoot: string;
   readonly limits: Limits;
   readonly eventKeepAliveMs: number;
   readonly environment: string;
   readonly middleware: Middleware[] = [];
   readonly errorHandlers: ErrorHandler[] = [];
+  /** Tried after the app's own error handlers. */
+  lastErrorHandler: ErrorHandler | undefined;
   readonly #options: AppOptions;
   readonly #streams = new Set<Exchange>();
   #log: Logger | undefined;
@@ -32,10 +41,8 @@ export class Engine implements Host {
     this.#options = options;
     this.limits = resolveLimits(options.limits);
     this.eventKeepAliveMs = options.eventKeepAliveMs ?? 15_000;
-    this.environment = (
-      options.environment ??
-      (process.env.SWYTCH_ENV || process.env.NODE_ENV || "production")
-    ).toLowerCase();
+    this.environment = environmentName(options.environment);
+    this.contentRoot = resolve(options.contentRoot ?? ".");
   }
 
   get log(): Logger {
@@ -75,7 +82,8 @@ export class Engine implements Host {
   };
 
   recover(exchange: Exchange, error: unknown): Promise<Reply> {
-    return recover(exchange, error, this.errorHandlers, this.environment === "development");
+    const handlers = this.errorHandlers.concat(this.lastErrorHandler ?? []);
+    return recover(exchange, error, handlers, this.environment === "development");
   }
 
   trackStream(exchange: Exchange): () => void {
@@ -86,8 +94,8 @@ export class Engine implements Host {
 
   /** Ends the open streams, and resolves once every request is over. */
   async drain(): Promise<void> {
-    const idle = new Promise<void>((resolve) => {
-      this.#onIdle = resolve;
+    const idle = new Promise<void>((settle) => {
+      this.#onIdle = settle;
     });
     for (const exchange of this.#streams) exchange.abort(stopping());
     if (this.#inFlight > 0) await idle;

@@ -1,13 +1,18 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { join } from "node:path";
 import type { Readable } from "node:stream";
+import type { AuthenticationResult } from "../auth/authentication.js";
 import type { Claims } from "../contract/auth.js";
 import type { Schema } from "../contract/schema.js";
+import type { DisposableScope } from "../services/container.js";
+import type { ServiceKey } from "../services/service-key.js";
 import { openBody, readBody } from "./binding/body-bytes.js";
 import { readPlainForm, readPlainJson, readPlainText } from "./binding/plain-readers.js";
 import { type Fields, parseUrlEncoded } from "./binding/url-encoded.js";
-import type { Context, FilterContext } from "./context.js";
+import type { FileOptions, FilterContext } from "./context.js";
 import type { Host } from "./host.js";
 import type { Logger } from "./logger.js";
+import { eventStreamReply, type ServerEvent } from "./replies/event-stream.js";
 import type { Reply } from "./replies/reply.js";
 import { ReplyMaker, type ReplyOptions } from "./replies/reply-maker.js";
 import { buildLink, type LinkValues } from "./routing/links.js";
@@ -25,6 +30,9 @@ export class Exchange extends ReplyMaker implements FilterContext {
   route: RouteEntry | undefined = undefined;
   pathParams = noParams;
   user: Claims | undefined = undefined;
+  /** What the caller sent for the route's scheme; empty if nothing. */
+  credential: string | undefined = undefined;
+  authentication: AuthenticationResult | undefined = undefined;
   params: unknown = undefined;
   query: unknown = undefined;
   headers: unknown = undefined;
@@ -37,6 +45,7 @@ export class Exchange extends ReplyMaker implements FilterContext {
   #queryParams: Record<string, string | undefined> | undefined;
   #controller: AbortController | undefined;
   #log: Logger | undefined;
+  #scope: DisposableScope | undefined;
 
   constructor(host: Host, request: IncomingMessage, response: ServerResponse, passOn?: (error?: unknown) => void) {
     super();
@@ -112,6 +121,15 @@ export class Exchange extends ReplyMaker implements FilterContext {
     return this.#log;
   }
 
+  get<Service>(key: ServiceKey<Service>): Service {
+    if (!this.#scope) {
+      const scope = this.host.services.createScope(this);
+      this.#scope = scope;
+      this.defer(() => scope.dispose());
+    }
+    return this.#scope.get(key);
+  }
+
   link(name: string, values?: LinkValues): string {
     return this.basePath + buildLink(this.host.routes.named(name), values);
   }
@@ -126,6 +144,20 @@ export class Exchange extends ReplyMaker implements FilterContext {
       (code) => code > 300 && code < 400 && code !== 304,
     );
     return super.toRedirect(location, status ?? declared, options);
+  }
+
+  toEvents(events: AsyncIterable<ServerEvent>, options?: ReplyOptions): Reply {
+    this.pendingReply = eventStreamReply(200, events, options?.headers);
+    return this.pendingReply;
+  }
+
+  async toFile(path: string, options: FileOptions = {}): Promise<Reply> {
+    const { fileReply } = await import("../views/files.js");
+    return fileReply(this, path, options);
+  }
+
+  serveFile(name: string, status = 200): Promise<Reply> {
+    return this.toFile(name, { root: join(this.host.contentRoot, "statics"), status });
   }
 
   // The overloads in `BodyReaders` give these two their types.
@@ -148,9 +180,4 @@ export class Exchange extends ReplyMaker implements FilterContext {
   readStream(): Readable {
     return openBody(this);
   }
-}
-
-/** Every context is an exchange; the public types only show less of it. */
-export function exchangeOf(ctx: Pick<Context, "request" | "response">): Exchange {
-  return ctx as Exchange;
 }

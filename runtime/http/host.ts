@@ -1,4 +1,6 @@
+import type { Authentication } from "../auth/authentication.js";
 import type { ErrorFormat } from "../contract/api.js";
+import type { Container } from "../services/container.js";
 import type { Eventually } from "./eventually.js";
 import type { Exchange } from "./exchange.js";
 import type { Limits } from "./limits.js";
@@ -11,7 +13,10 @@ export interface Host {
   readonly limits: Limits;
   readonly eventKeepAliveMs: number;
   readonly log: Logger;
+  readonly contentRoot: string;
   readonly routes: RouteTable;
+  readonly services: Container;
+  readonly authentication: Authentication;
   /** The format of errors that no operation answers for, such as an unknown path. */
   readonly errorFormat: ErrorFormat | undefined;
   /** Turns what a request threw into a reply, and logs it unless it was meant. */

@@ -1,3 +1,5 @@
+import { authenticationStep, authorizationStep } from "../auth/guard-steps.js";
+import { guardOf } from "../auth/route-guard.js";
 import { type Operation, successStatusOf } from "../contract/operation.js";
 import { answerOf } from "./answer.js";
 import { bindingStep } from "./binding/bind.js";
@@ -68,5 +70,7 @@ export function buildPipeline(entry: RouteEntry, host: Host): Step {
     handlerStep(entry, bareStatus),
   );
   if (operation) step = bindingStep(operation, host.limits, step);
+  const guard = guardOf(entry, levels, host.authentication);
+  if (guard) step = authenticationStep(guard, authorizationStep(guard, step));
   return encodingStep(operation, host, step);
 }

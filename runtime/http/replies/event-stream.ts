@@ -4,7 +4,7 @@ import type { EventsMedia } from "../../contract/media.js";
 import { streamErrorEvent } from "../../contract/wire/content.js";
 import type { Context } from "../context.js";
 import { httpFault } from "../errors.js";
-import { exchangeOf } from "../exchange.js";
+import { exchangeOf } from "../exchange-of.js";
 import { plainJson, responseCheck, stateProblem } from "./encode.js";
 import { type ReplyHeaders, wireHeaders } from "./headers.js";
 import { isProblemInput } from "./problem.js";

@@ -1,3 +1,4 @@
+import { type Requirement, requirementOf, type Scheme } from "../../contract/auth.js";
 import type { Filter, FilterFactory, RouteSettings } from "./route-settings.js";
 import type { RouteEntry, RouteTable } from "./route-table.js";
 
@@ -33,6 +34,23 @@ export class RouteBuilder {
   /** Adds a filter that is made for each route, once, at start-up. */
   addFilterFactory(factory: FilterFactory): this {
     return this.change((settings) => settings.filterFactories.push(factory));
+  }
+
+  /**
+   * Lets in only authenticated callers: by a scheme, or by the app-wide handler. Demands at several levels add up.
+   *
+   * @example app.mapGroup("/admin").requireAuthorization(user.require({ roles: ["admin"] }));
+   */
+  requireAuthorization(
+    demand: Scheme | Requirement | { roles?: readonly string[]; policy?: string } | string = {},
+  ): this {
+    const rule = typeof demand === "string" ? { policy: demand } : "kind" in demand ? requirementOf(demand) : demand;
+    return this.change((settings) => settings.authRules.push(rule));
+  }
+
+  /** Lifts the demands of the app and the groups above. What a spec demands stays. */
+  allowAnonymous(): this {
+    return this.change((settings) => settings.authRules.push("anonymous"));
   }
 }
 

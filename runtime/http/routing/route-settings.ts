@@ -1,3 +1,4 @@
+import type { Scheme } from "../../contract/auth.js";
 import type { FilterContext } from "../context.js";
 import type { Reply } from "../replies/reply.js";
 
@@ -17,11 +18,24 @@ export interface RouteDescription {
 /** Runs once for each route at start-up, and gives its filter, or nothing to leave the route alone. */
 export type FilterFactory = (route: RouteDescription) => Filter | undefined;
 
+/** A demand on the caller. Without a scheme, the route's own or the app-wide handler authenticates. */
+export type AuthRule =
+  | "anonymous"
+  | {
+      readonly scheme?: Scheme;
+      readonly allowsAnonymous?: boolean;
+      readonly roles?: readonly string[];
+      readonly policy?: string | undefined;
+      /** The app-wide guard, which gives way to any other demand. */
+      readonly isDefault?: true;
+    };
+
 /** What the app, a group or one action adds to the routes below it. */
 export interface RouteSettings {
   readonly filterFactories: FilterFactory[];
+  readonly authRules: AuthRule[];
 }
 
 export function newSettings(): RouteSettings {
-  return { filterFactories: [] };
+  return { filterFactories: [], authRules: [] };
 }

@@ -1,0 +1,1 @@
+export { type Replacement, replace, startTestHost, type TestHost, type TestHostOptions } from "./test-host.js";

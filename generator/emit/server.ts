@@ -44,6 +44,10 @@ function actionsType(group: GroupModel, names: ReadonlyMap<GroupModel, string>):
   };
 }
 
+function operationNames({ operations }: Model): string {
+  return `type OperationName =${operations.map(({ name }) => `\n  | ${quote(name)}`).join("") || " never"};`;
+}
+
 function registration(operation: OperationModel): string {
   const { method, template, name } = operation;
   const handler = `(ctx) => actions${accessor(keyOf(operation))}(ctx)`;
@@ -87,13 +91,13 @@ export function emitServer(model: Model, specImport: string): Files {
         namedImports: ["Action", "ActionContext", "RouteGroup"],
         moduleSpecifier: "swytch",
       },
-      `import spec from ${quote(specImport)};\n\ntype Spec = typeof spec;\n\n`,
+      `import spec from ${quote(specImport)};\n\ntype Spec = typeof spec;\n\n${operationNames(model)}\n\n`,
       {
         kind: StructureKind.TypeAlias,
         isExported: true,
         name: "ContextOf",
         docs: docs(['The context of one operation, for a function that stands alone: `ContextOf<"group.route">`.']),
-        typeParameters: [{ name: "Name", constraint: "string" }],
+        typeParameters: [{ name: "Name", constraint: "OperationName" }],
         type: "ActionContext<Spec, Name>",
       },
       ...groups.map((group) => actionsType(group, names)),

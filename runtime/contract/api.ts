@@ -10,7 +10,8 @@ import type { ResponseValue, UserValue } from "./value-types.js";
 export interface ErrorFormat<S extends Schema = Schema> {
   body: S;
   /** Restates a problem in this format. */
-  fromProblem(problem: ProblemDocument): NoInfer<Output<S>>;
+  // Around the whole function, `NoInfer` also keeps the compiler from widening the literals that it returns.
+  fromProblem: NoInfer<(problem: ProblemDocument) => Output<S>>;
   /** The status of a request that cannot be read or fails validation. 400 by default. */
   validationStatus?: number;
 }

@@ -6,5 +6,12 @@ export interface Schema<Value = unknown> {
   readonly _zod: { readonly output: Value };
 }
 
-/** What a handler sees of a schema; `Absent` when the spec has none. */
-export type Output<S, Absent = undefined> = S extends Schema ? S["_zod"]["output"] : Absent;
+/**
+ * What a handler sees of a schema; `Absent` when the spec has none.
+ * Absence is tested first, because without `strictNullChecks` it extends every type.
+ */
+export type Output<S, Absent = undefined> = S extends undefined
+  ? Absent
+  : S extends Schema
+    ? S["_zod"]["output"]
+    : Absent;

@@ -1,5 +1,6 @@
 // A route's type keeps only the values that handlers see, never the schemas behind them.
 // That keeps the declarations of a large spec small, and quick to check.
+// Each type tests for absence first, because without `strictNullChecks` it extends every type.
 import type { Requirement, Scheme } from "./auth.js";
 import type { BinaryMedia, DetailedResponse, EventsMedia, FormMedia, TextMedia } from "./media.js";
 import type { Output, Schema } from "./schema.js";
@@ -22,28 +23,31 @@ export interface WithHeaders<Body, Headers> {
 
 type OrAbsent<Value, Optional> = Optional extends true ? Value | undefined : Value;
 
-export type BodyValue<Body> = Body extends Schema
-  ? Output<Body>
-  : Body extends FormMedia<infer S>
-    ? Output<S>
-    : Body extends TextMedia<infer Optional>
-      ? OrAbsent<string, Optional>
-      : Body extends BinaryMedia<infer Optional>
-        ? OrAbsent<Bytes, Optional>
-        : Body extends EventsMedia<infer Kinds>
-          ? EventsOf<{ [Kind in keyof Kinds]: Output<Kinds[Kind]> }>
-          : undefined;
+export type BodyValue<Body> = Body extends null | undefined
+  ? undefined
+  : Body extends Schema
+    ? Output<Body>
+    : Body extends FormMedia<infer S>
+      ? Output<S>
+      : Body extends TextMedia<infer Optional>
+        ? OrAbsent<string, Optional>
+        : Body extends BinaryMedia<infer Optional>
+          ? OrAbsent<Bytes, Optional>
+          : Body extends EventsMedia<infer Kinds>
+            ? EventsOf<{ [Kind in keyof Kinds]: Output<Kinds[Kind]> }>
+            : undefined;
 
-export type ResponseValue<Response> =
-  Response extends DetailedResponse<infer Body, infer Headers>
-    ? [Headers] extends [Schema]
-      ? WithHeaders<BodyValue<Body>, Output<Headers>>
-      : BodyValue<Body>
+export type ResponseValue<Response> = Response extends null
+  ? undefined
+  : Response extends DetailedResponse<infer Body, infer Headers>
+    ? [Headers] extends [undefined]
+      ? BodyValue<Body>
+      : WithHeaders<BodyValue<Body>, Output<Headers>>
     : BodyValue<Response>;
 
 /** `"inherit"` when the spec gives no `auth` at this level. */
-export type UserValue<Auth> = Auth extends Scheme<infer User> | Requirement<infer User>
-  ? User
-  : Auth extends false
-    ? undefined
-    : "inherit";
+export type UserValue<Auth> = Auth extends undefined
+  ? "inherit"
+  : Auth extends Scheme<infer User> | Requirement<infer User>
+    ? User
+    : undefined;

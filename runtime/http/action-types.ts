@@ -6,7 +6,7 @@ import type { Bytes, EventsOf, WithHeaders } from "../contract/value-types.js";
 import type { RequestContext } from "./context.js";
 import type { BinaryBody } from "./replies/encode.js";
 import type { ServerEvent } from "./replies/event-stream.js";
-import type { ReplyHeaders } from "./replies/headers.js";
+import type { HeaderValue, ReplyHeaders } from "./replies/headers.js";
 import type { CustomReply, Reply } from "./replies/reply.js";
 import type { ReplyOptions } from "./replies/reply-maker.js";
 
@@ -49,33 +49,49 @@ type Sent<Body> = 0 extends 1 & Body
 
 type Received<Body> = 0 extends 1 & Body ? unknown : Body extends Bytes ? Readable : Body;
 
-type Filled = "type" | "title" | "status";
+/** The members that a problem's status fills in, unless the schema asks for a particular value. */
+type Filled<Body> =
+  | "status"
+  | ("about:blank" extends At<Body, "type"> ? "type" : never)
+  | (string extends At<Body, "title"> ? "title" : never);
+
 type IsProblem<Status, Body> = `${Status & number}` extends `${4 | 5}${string}`
   ? [Body] extends [{ type: string; title: string; status: number }]
     ? true
     : false
   : false;
 
-/** The status fills in a problem's `type`, `title` and `status`. */
 type Given<Status, Body> = 0 extends 1 & Body
   ? unknown
   : IsProblem<Status, Body> extends true
-    ? Record<never, never> extends Omit<Body, Filled>
+    ? Record<never, never> extends Omit<Body, Filled<Body>>
       ? Partial<Body> | string | undefined
-      : Omit<Body, Filled> & Partial<Body>
+      : Omit<Body, Filled<Body>> & Partial<Body>
     : Sent<Body>;
 
-type Options<Headers> = { fileName?: string } & (Record<never, never> extends Headers
-  ? { headers?: Headers & Record<string, unknown> }
-  : { headers: Headers & Record<string, unknown> });
+type WithOthers<Headers> = Headers & Record<string, HeaderValue | Headers[keyof Headers]>;
 
-type Inputs<Status, Response> = 0 extends 1 & Response
-  ? [body: unknown, options?: ReplyOptions]
+type Options<Headers> = { fileName?: string } & (Record<never, never> extends Headers
+  ? { headers?: WithOthers<Headers> }
+  : { headers: WithOthers<Headers> });
+
+type Inputs<Status, Response> = unknown extends Response
+  ? AnyBodyThen<ReplyOptions>
   : [Response] extends [WithHeaders<infer Body, infer Headers>]
     ? Record<never, never> extends Headers
       ? BodyThen<Given<Status, Body>, Options<Headers>>
       : [body: Given<Status, Body>, options: Options<Headers>]
     : BodyThen<Given<Status, Response>, ReplyOptions>;
+
+/** A JSON body of any type must still be given. Without `strictNullChecks`, a `null` response looks the same. */
+type AnyBodyThen<Rest> = null extends string ? [body?: unknown, options?: Rest] : [body: unknown, options?: Rest];
+
+/** A status that is a union takes only what suits each of its members. */
+type InputsOfEach<Responses, Status extends keyof Responses> = {
+  [Each in Status]: (inputs: Inputs<Each, Responses[Each]>) => void;
+}[Status] extends (inputs: infer Shared extends unknown[]) => void
+  ? Shared
+  : never;
 
 type BodyThen<Body, Rest> = undefined extends Body ? [body?: Body, options?: Rest] : [body: Body, options?: Rest];
 type WithoutBody<List> = List extends [body: unknown, ...infer Rest]
@@ -84,8 +100,10 @@ type WithoutBody<List> = List extends [body: unknown, ...infer Rest]
     ? Rest
     : never;
 
-/** Not callable, so that the compiler's error reads as this sentence. */
-type Undeclared<Status extends number> = { [Key in `this route declares no ${Status} response`]: never };
+/** Not callable, so that the compiler's error reads as this sentence. The condition keeps the alias out of it. */
+type Undeclared<Status> = Status extends number
+  ? { [Key in `this route declares no ${Status} response`]: never }
+  : never;
 
 type Answer<Responses, Status extends number> = Status extends keyof Responses
   ? (...inputs: Inputs<Status, Responses[Status]>) => Reply<Status>
@@ -96,7 +114,7 @@ type Redirects = 301 | 302 | 303 | 307 | 308;
 interface DeclaredReplies<Responses> {
   toResponse<Status extends keyof Responses & number>(
     status: Status,
-    ...inputs: Inputs<Status, Responses[Status]>
+    ...inputs: InputsOfEach<Responses, Status>
   ): Reply<Status>;
   toOk: Answer<Responses, 200>;
   toCreated: Answer<Responses, 201>;

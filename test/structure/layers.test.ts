@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { ts } from "ts-morph";
+import { describe, expect, test } from "vitest";
+import { repository } from "../support/project.js";
+
+const sources = ["runtime", "generator", "spec", "app", "generated"].flatMap((folder) =>
+  readdirSync(join(repository, folder), { recursive: true })
+    .filter((name) => name.endsWith(".ts"))
+    .map((name) => `${folder}/${name.replaceAll("\\", "/")}`)
+    .map((file) => ({ file, text: readFileSync(join(repository, file), "utf8") })),
+);
+
+/** What a file loads: a package by its name, a file by its path in the repository. */
+function importsOf({ file, text }) {
+  const lazy = [...text.matchAll(/createRequire\([^)]*\)\(\s*"([^"]+)"/g)].map((match) => match[1]);
+  const names = [...ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName), ...lazy];
+  return names.map((name) => (name.startsWith(".") ? posix.join(posix.dirname(file), name) : name));
+}
+
+// `breach` is an import that the rule must catch.
+const layers = [
+  { folder: "runtime/contract/", only: /^(runtime\/contract\/|zod($|\/))/, breach: "../http/app.js" },
+  { folder: "runtime/client/", only: /^runtime\/client\//, breach: "node:http" },
+  { folder: "runtime/", never: /^((generator|generated|spec|app)\/|(swytch|ts-morph|jiti)($|\/))/, breach: "ts-morph" },
+  {
+    folder: "generator/",
+    never: /^(runtime\/(?!contract\/)|(generated|spec|app)\/|swytch($|\/))/,
+    breach: "../runtime/index.js",
+  },
+  { folder: "generator/model/", never: /^generator\/(emit|scaffold|write|commands)\//, breach: "../emit/server.js" },
+  {
+    folder: "generator/emit/",
+    never: /^(zod($|\/)|runtime\/contract\/zod\/|generator\/(load|write)\/|node:fs)/,
+    breach: "zod",
+  },
+  { folder: "spec/", only: /^(spec\/|swytch\/contract$|zod($|\/))/, breach: "swytch" },
+  { folder: "app/", never: /^(runtime|generator)\//, breach: "../runtime/index.js" },
+  { folder: "generated/client/", only: /^generated\/client\//, breach: "../../spec/index.js" },
+  { folder: "generated/server/", only: /^(generated\/server\/|spec\/|swytch$)/, breach: "../../app/app.js" },
+];
+
+describe.each(layers)("$folder", ({ folder, only, never, breach }) => {
+  const crossings = (source) =>
+    importsOf(source)
+      .filter((name) => (only ? !only.test(name) : never.test(name)))
+      .map((name) => `${source.file} imports ${name}`);
+
+  test("keeps to its layer", () => {
+    const inside = sources.filter(({ file }) => file.startsWith(folder));
+    expect(inside).not.toEqual([]);
+    expect(inside.flatMap(crossings)).toEqual([]);
+  });
+
+  test("would be caught in any form of import", () => {
+    const text = `import type { A } from "${breach}"; export * from "${breach}"; await import("${breach}");
+require("${breach}"); createRequire(import.meta.url)("${breach}");`;
+    expect(crossings({ file: `${folder}new.ts`, text })).toHaveLength(5);
+  });
+});
+
+test("only runtime/contract/zod reads zod's internals", () => {
+  // Types may name `_zod`, so the test looks at what is left to run.
+  const compilerOptions = { target: ts.ScriptTarget.ESNext, removeComments: true };
+  const internals = /\b_zod\b|zod\/v4\/core/;
+  const folders = sources
+    .filter(({ text }) => internals.test(text))
+    .filter(({ text }) => internals.test(ts.transpileModule(text, { compilerOptions }).outputText))
+    .map(({ file }) => posix.dirname(file));
+  expect([...new Set(folders)]).toEqual(["runtime/contract/zod"]);
+});

@@ -1,0 +1,133 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { run } from "../support/compile.js";
+import { repository } from "../support/project.js";
+
+const manifest = JSON.parse(readFileSync(join(repository, "package.json"), "utf8"));
+const scratch = mkdtempSync(join(tmpdir(), "swytch-package-"));
+const clone = join(scratch, "clone");
+
+async function succeed(cwd, command, ...words) {
+  const { code, stdout, stderr } = await run(command, words, { cwd });
+  expect(code, `${command} ${words.join(" ")}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
+}
+
+function write(folder, files) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+}
+
+// Packing builds, so it happens in a copy of the working tree.
+beforeAll(async () => {
+  const listed = await succeed(repository, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard");
+  for (const name of listed.split("\0").filter((name) => name && existsSync(join(repository, name))))
+    cpSync(join(repository, name), join(clone, name));
+  const author = ["-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
+  await succeed(clone, "git", "init");
+  await succeed(clone, "git", "add", ".");
+  await succeed(clone, "git", ...author, "commit", "-m", "Copy the working tree");
+  symlinkSync(join(repository, "node_modules"), join(clone, "node_modules"), "junction");
+});
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+const sources = {
+  async tarball() {
+    await succeed(clone, "npm", "pack", "--pack-destination", scratch);
+    return join(scratch, `${manifest.name}-${manifest.version}.tgz`);
+  },
+  git: () => `git+${pathToFileURL(clone)}`,
+};
+
+const userFiles = {
+  "tsconfig.json": JSON.stringify({
+    compilerOptions: { target: "es2022", module: "nodenext", strict: true, declaration: true, outDir: "out" },
+    include: ["main.ts", "app"],
+  }),
+  "spec/index.ts": `import { api, group, Problem, route } from "swytch/contract";
+import { z } from "zod";
+
+export const Book = z
+  .object({ id: z.bigint(), title: z.string().min(1), due: z.date(), copies: z.int().default(1) })
+  .meta({ id: "Book" });
+export const Taken = Problem.extend({ holder: z.string() });
+export const books = group({ prefix: "/shelves/{shelf}/books", params: z.object({ shelf: z.int() }) }, {
+  add: route({ method: "POST", path: "", body: Book.omit({ id: true }), responses: { 201: Book, 409: Taken } }),
+  clear: route({ method: "DELETE", path: "", responses: { 204: null } }),
+});
+export default api({ title: "Library", version: "1.0.0", routes: { books } });
+`,
+  "main.ts": `import { SwytchApp } from "swytch";
+import { actions } from "./app/actions/index.js";
+import { createClient } from "./generated/client/index.js";
+import { addActions } from "./generated/server/index.js";
+
+async function main() {
+  const app = new SwytchApp();
+  addActions(app, {
+    books: {
+      ...actions.books,
+      add: (ctx) => (ctx.params.shelf === 1 ? { ...ctx.body, id: 9007199254740993n } : ctx.toConflict({ holder: "Ada" })),
+    },
+  });
+  const { url } = await app.listen("http://127.0.0.1:0");
+  const { books } = createClient({ baseUrl: url });
+  const body = { title: "Emma", due: new Date(0) };
+  const book = await books.add({ params: { shelf: 1 }, body });
+  const taken = await books.add.result({ params: { shelf: 2 }, body });
+  const invalid = await books.add.result({ params: { shelf: 1 }, body: { ...body, title: "" } });
+  const stub = await books.clear({ params: { shelf: 1 } }).catch((error) => error.status);
+  await app.stop();
+  console.log(JSON.stringify({
+    book: [String(book.id), book.due.getTime(), book.copies],
+    holder: taken.status === 409 && taken.body.holder,
+    invalid: invalid.status === 400 && invalid.body.errors?.[0]?.path,
+    stub,
+  }));
+}
+main();
+`,
+};
+
+describe.each(Object.keys(sources))("installed from %s", (source) => {
+  const folder = join(scratch, source);
+  const bin = (...words) => succeed(folder, "npm", "exec", "--no", "--", ...words);
+
+  beforeAll(async () => {
+    write(folder, { "package.json": "{}" });
+    const tools = ["zod", "typescript", "@types/node"].map((name) => `${name}@${manifest.devDependencies[name]}`);
+    const quick = ["--prefer-offline", "--no-audit", "--no-fund"];
+    await succeed(folder, "npm", "install", ...quick, await sources[source](), ...tools);
+  });
+
+  test.each([
+    ["an ESM project", ["set", "type=module"], /^import /m],
+    ["a project with no type field", ["delete", "type"], /require\("swytch"\)/],
+  ])("%s generates, compiles, serves and is called through its SDK", async (_name, edit, emitted) => {
+    for (const name of ["generated", "app", "out"]) rmSync(join(folder, name), { recursive: true, force: true });
+    await succeed(folder, "npm", "pkg", ...edit);
+    write(folder, userFiles);
+    await bin("swytch", "gen");
+    await bin("tsc");
+    expect(readFileSync(join(folder, "out/main.js"), "utf8")).toMatch(emitted);
+    const output = await succeed(folder, process.execPath, "out/main.js");
+    expect(JSON.parse(output.trim().split("\n").at(-1))).toEqual({
+      book: ["9007199254740993", 0, 1],
+      holder: "Ada",
+      invalid: ["title"],
+      stub: 501,
+    });
+  });
+
+  test("the command knows its version, and every entry point loads", async () => {
+    expect(await bin("swytch", "--version")).toContain(manifest.version);
+    const entries = Object.keys(manifest.exports).filter((entry) => entry !== "./package.json");
+    await succeed(folder, process.execPath, "-e", entries.map((entry) => `import("swytch${entry.slice(1)}")`).join());
+  });
+});

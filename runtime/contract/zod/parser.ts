@@ -1,7 +1,7 @@
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
 import { internal } from "./definitions.js";
-import { PromiseInSynchronousParse, runSynchronously } from "./promise-watch.js";
+import { PromiseInSynchronousParse, runSynchronously, throwCarriedError } from "./promise-watch.js";
 
 export interface Issue {
   readonly path: (string | number)[];
@@ -77,7 +77,9 @@ export function parserFor(derive: () => Schema, maxIssues = 100): Parser {
   };
   const parseAsynchronously = async (value: unknown): Promise<unknown> => {
     try {
-      return outcomeOf(await run(value), maxIssues);
+      const payload = await run(value);
+      throwCarriedError(payload.issues);
+      return outcomeOf(payload, maxIssues);
     } catch (error) {
       return rejectOverflow(error);
     }

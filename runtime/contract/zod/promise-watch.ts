@@ -17,18 +17,53 @@ export function runSynchronously<Input, Result>(parse: (input: Input) => Result,
   }
 }
 
+/**
+ * zod leaves some promises unawaited, such as a union's once a later branch has matched, and a rejection of one would
+ * end the process. So in an asynchronous parse a callback's error travels as an issue, and is thrown at the end.
+ */
+function carryError(payload: core.ParsePayload, error: unknown): void {
+  payload.issues.push({ code: "custom", message: "A callback failed", input: payload.value, carried: { error } });
+}
+
+interface Carrier {
+  readonly code?: string;
+  readonly carried?: { error: unknown };
+  readonly errors?: readonly (readonly Carrier[])[];
+  readonly issues?: readonly Carrier[];
+}
+
+export function throwCarriedError(issues: readonly Carrier[]): void {
+  for (const issue of issues) {
+    if (issue.carried) throw issue.carried.error;
+    if (issue.code === "invalid_union") issue.errors?.forEach(throwCarriedError);
+    if (issue.code === "invalid_key") throwCarriedError(issue.issues ?? []);
+  }
+}
+
 export function watchForPromise<Inputs extends unknown[], Result>(
   callback: (...inputs: Inputs) => Result,
-): (...inputs: Inputs) => Result {
+): (...inputs: Inputs) => Result | Promise<unknown> | undefined {
   const declaredAsync = callback.constructor.name === "AsyncFunction";
   return (...inputs) => {
     if (synchronous && declaredAsync) throw new PromiseInSynchronousParse();
-    const result = callback(...inputs);
-    if (synchronous && result instanceof Promise) {
-      result.catch(() => {});
-      throw new PromiseInSynchronousParse();
+    // zod passes the payload last, to checks and to transforms alike.
+    const payload = inputs.at(-1) as core.ParsePayload;
+    // zod runs an object's refinement even if a field failed before its transform, and so has the wrong type.
+    // The value is refused anyway, and the caller should hear why.
+    const isRefused = payload.issues.length > 0;
+    let result: Result;
+    try {
+      result = callback(...inputs);
+    } catch (error) {
+      if (isRefused) return undefined;
+      if (synchronous) throw error;
+      carryError(payload, error);
+      return undefined;
     }
-    return result;
+    if (!(result instanceof Promise)) return result;
+    const settled = result.catch((error: unknown) => (isRefused ? undefined : carryError(payload, error)));
+    if (synchronous) throw new PromiseInSynchronousParse();
+    return settled;
   };
 }
 

@@ -15,9 +15,11 @@ export function pascalCase(words: readonly string[]): string {
   return isIdentifierName(joined) ? joined : `_${joined.replace(/\P{ID_Continue}/gu, "")}`;
 }
 
+/** Never equal to the Pascal-case name, even if that starts with no capital: a value and its type share a file. */
 export function camelCase(words: readonly string[]): string {
   const name = pascalCase(words);
-  return name.charAt(0).toLowerCase() + name.slice(1);
+  const lowered = name.charAt(0).toLowerCase() + name.slice(1);
+  return lowered === name ? `the${name}` : lowered;
 }
 
 /** `userProfiles` gives `user-profiles`. */

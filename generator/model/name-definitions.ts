@@ -106,9 +106,11 @@ export function nameDefinitions(shapes: readonly Shape[], faults: FaultList): Ma
     names.set(main, named);
   }
   const pool = new NamePool([...clientExports, ...holders.keys()]);
+  // Two type names can give one component's name: `CaféInput` and `CafeInput`.
+  const components = new NamePool(holders.keys());
   const derive = (shape: Shape, ...wishes: [string, ...string[]]): NamedShape => {
     const typeName = pool.take(...wishes);
-    return { component: componentOf(typeName), typeName, shape };
+    return { component: components.take(componentOf(typeName)), typeName, shape };
   };
   for (const [main, ...others] of families) {
     const mainName = names.get(main) ?? derive(main.shape, placeName(main));

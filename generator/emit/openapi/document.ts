@@ -1,4 +1,4 @@
-import type { OpenAPIObject, PathsObject, SecuritySchemeObject } from "openapi3-ts/oas31";
+import type { OpenAPIObject, PathsObject, SecuritySchemeObject, ServerObject } from "openapi3-ts/oas31";
 import { renderPath } from "../../../runtime/contract/path-template.js";
 import { type Model, type OperationModel, type SchemeModel, shapesOf } from "../../model/model.js";
 import { namedShapesIn } from "../../model/name-definitions.js";
@@ -10,7 +10,7 @@ function securityScheme({ credential, description }: SchemeModel): SecuritySchem
   if (credential.type === "apiKey")
     return defined({ type: "apiKey", in: credential.in, name: credential.name, description });
   if (credential.type === "basic") return defined({ type: "http", scheme: "basic", description });
-  if (credential.prefix === "Bearer")
+  if (credential.prefix.toLowerCase() === "bearer")
     return defined({ type: "http", scheme: "bearer", bearerFormat: credential.format, description });
   // An `http` scheme must be a registered one, so tools know another prefix only as a key in the header.
   const usage = `Send \`${credential.prefix} <token>\`.`;
@@ -21,6 +21,12 @@ function securityScheme({ credential, description }: SchemeModel): SecuritySchem
     description: description ? `${description}\n\n${usage}` : usage,
   };
 }
+
+/** Tools append a path to a server's URL as it stands, so a closing slash would be doubled. */
+const serverObject = (server: ServerObject): ServerObject => ({
+  ...server,
+  url: server.url.replace(/\/+$/, "") || "/",
+});
 
 export const documentPathOf = ({ template }: OperationModel): string => renderPath(template, ({ name }) => `{${name}}`);
 
@@ -41,7 +47,7 @@ export function openApiDocument(model: Model, version?: string): OpenAPIObject {
     openapi: "3.1.0",
     "x-generated-by": "swytch",
     info: { ...model.info, ...(version !== undefined && { title: `${model.info.title} ${version}` }) },
-    servers: model.servers.length > 0 ? [...model.servers] : [{ url: "/" }],
+    servers: model.servers.length > 0 ? model.servers.map(serverObject) : [{ url: "/" }],
     ...(tags.length > 0 && {
       tags: tags.map((name) => defined({ name, description: model.tagDescriptions.get(name) })),
     }),

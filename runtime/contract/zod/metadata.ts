@@ -69,21 +69,36 @@ export function notesOf(schema: Schema, named?: Schema): Notes {
   };
 }
 
-/**
- * A default that is a constant. One that is computed, such as `() => new Date()`, must stay out of the output.
- * zod hides both behind one getter, but passes only a constant through `Array.isArray` on the way to copying it.
- */
-export function constantDefaultOf(definition: core.$ZodDefaultDef | core.$ZodPrefaultDef): unknown {
+type DefaultDefinition = core.$ZodDefaultDef | core.$ZodPrefaultDef;
+
+/** Reads a default, and notes the first thing that is passed to `Array.isArray` meanwhile. */
+function readDefault(definition: DefaultDefinition): { value: unknown; source: unknown } {
   const { isArray } = Array;
   const tested: unknown[] = [];
   Array.isArray = (value): value is unknown[] => tested.push(value) > 0 && isArray(value);
   try {
-    const value = definition.defaultValue;
-    const copied = typeof value === "object" && value !== null && !(value instanceof Date);
-    return (copied ? tested.length > 0 && !tested.includes(value) : tested.includes(value)) ? value : undefined;
+    return { value: definition.defaultValue, source: tested[0] };
   } catch {
-    return undefined;
+    return { value: undefined, source: undefined };
   } finally {
     Array.isArray = isArray;
   }
+}
+
+function isShallowCopy(copy: unknown, source: unknown): boolean {
+  if (typeof copy !== "object" || typeof source !== "object" || !copy || !source) return false;
+  const keys = Object.keys({ ...copy, ...source });
+  const isSameKind = Object.prototype.toString.call(copy) === Object.prototype.toString.call(source);
+  return isSameKind && keys.every((key) => Reflect.get(copy, key) === Reflect.get(source, key));
+}
+
+/**
+ * A default that is a constant. One that is computed, such as `() => new Date()`, must stay out of the output.
+ * zod hides both behind one getter, but passes a constant through `Array.isArray` on the way to copying it.
+ * An author's function may call that too, but not with the same value each time and then give that value back.
+ */
+export function constantDefaultOf(definition: DefaultDefinition): unknown {
+  const { value, source } = readDefault(definition);
+  if (value !== source && !isShallowCopy(value, source)) return undefined;
+  return readDefault(definition).source === source ? value : undefined;
 }

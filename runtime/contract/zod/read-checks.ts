@@ -33,28 +33,33 @@ export function extentOf(...schemas: Schema[]): { min: number | undefined; max: 
 /** Formats that JSON Schema defines just as zod does, so that no pattern is needed. */
 const exactFormats: Record<string, string> = { date: "date", ipv4: "ipv4", ipv6: "ipv6", url: "uri" };
 
-/** Formats that zod tests with code, and whose own pattern is missing or looser than that code. */
+/** Formats that zod tests with code, and whose own pattern is missing or at odds with that code. */
 const closerPatterns: Record<string, RegExp> = {
   base64: core.regexes.base64,
   base64url: core.regexes.base64url,
+  cidrv6: /^[\da-fA-F:.]+\/(?:12[0-8]|1[01]\d|[1-9]?\d)$/,
   jwt: /^[^.]+\.[^.]*\.[^.]*$/,
 };
+
+/** From `z.stringFormat()`, whose name may be anything. zod builds a few of its own formats that way too. */
+const isCustom = (check: core.$ZodCheckStringFormatDef): boolean => "fn" in check;
 
 /** A standard format, if it accepts all that zod's check does. */
 function standardFormat(check: core.$ZodCheckStringFormatDef): string | undefined {
   const { format, pattern } = check;
+  if (isCustom(check)) return pattern === core.regexes.hostname ? "hostname" : undefined;
   if (format === "uuid" || format === "guid") return "uuid";
   if (format === "email") return pattern?.source === core.regexes.email.source ? "email" : undefined;
-  if (format === "hostname") return "hostname";
   if (format !== "datetime") return exactFormats[format];
   const { local, precision } = check as core.$ZodISODateTimeDef;
   return local || precision === -1 ? undefined : "date-time";
 }
 
 function expressionOf(check: core.$ZodCheckStringFormatDef): RegExp | undefined {
+  if (isCustom(check)) return check.pattern;
   if (check.format === "url") {
     const { protocol } = check as core.$ZodURLDef;
-    const anchored = protocol && /^\^([^|]*)\$$/.exec(protocol.source);
+    const anchored = protocol && /^\^((?:[^|()]|\([^()]*\))*)\$$/.exec(protocol.source);
     return anchored ? new RegExp(`^${anchored[1]}:`, "i") : undefined;
   }
   // zod writes `^.{n,}` for a position, and a dot alone does not cross line ends.

@@ -46,6 +46,7 @@ const remedies: Record<string, string> = {
   promise: "Describe the value that the promise gives.",
   success: "Use z.boolean().",
   custom: "Describe the wire form with other schemas, and use z.codec() or .refine() for the rest.",
+  instanceof: "Use z.date() for a Date, z.file() for a File, and z.codec() for any other class.",
   transform: "Start from the schema of what is sent, as in z.string().transform(…).",
 };
 
@@ -58,7 +59,7 @@ function refusePattern(reader: Reader, trail: Trail, pattern: RegExp): void {
   reader.refuse(
     trail,
     `JSON Schema cannot read the pattern ${pattern}`,
-    "Write it so that it compiles with the u flag.",
+    "Write it for the u flag, and without the i flag if it refers back to a group.",
   );
 }
 
@@ -272,7 +273,9 @@ export function readKind(schema: Schema, trail: Trail, reader: Reader): Shape {
       return reader.read(lazyTarget(schema), trail);
     case "pipe":
       return readPipe(schema, definition, trail, reader);
-    default:
-      return refused(reader, trail, `z.${definition.type}() has no wire form`, remedies[definition.type] ?? useCodec);
+    default: {
+      const kind = internal(schema)._zod.bag.Class ? "instanceof" : definition.type;
+      return refused(reader, trail, `z.${kind}() has no wire form`, remedies[kind] ?? useCodec);
+    }
   }
 }

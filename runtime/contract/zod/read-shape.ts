@@ -41,7 +41,8 @@ export class ShapeReader {
   readonly unions: { shape: Shape; trail: Trail }[] = [];
   readonly #definitions = new Map<Schema, Definition>();
   readonly #shapes = new Map<Schema, Shape>();
-  #open = new Set<Schema>();
+  /** The schemas being read, each with the place where it was met. */
+  #open = new Map<Schema, Trail>();
   #depth = 0;
   #jsonValue: Schema | undefined;
 
@@ -85,10 +86,11 @@ export class ShapeReader {
       const target = this.#define(this.#jsonValue, undefined, { owner: trail.owner, steps: ["JsonValue"] });
       return { kind: "reference", target, ...notesOf(schema) };
     }
-    if (this.#open.has(schema) && !this.#definitions.has(schema)) this.#define(schema, undefined, trail);
+    const firstMet = this.#open.get(schema);
+    if (firstMet) this.#define(schema, undefined, firstMet);
     const recursive = this.#definitions.get(schema);
     if (recursive) return { kind: "reference", target: recursive };
-    this.#open.add(schema);
+    this.#open.set(schema, trail);
     try {
       const shape = this.#readContent(schema, trail);
       const target = this.#definitions.get(schema);
@@ -105,7 +107,7 @@ export class ShapeReader {
     this.#definitions.set(schema, definition);
     // A cycle through this definition ends at it, so the schemas that are open around it need no name.
     const outer = this.#open;
-    this.#open = new Set();
+    this.#open = new Map();
     try {
       const shape = this.#readContent(schema, trail);
       if (!isCircular(definition, shape)) definition.shape = shape;

@@ -19,7 +19,7 @@ export type Layout =
   | { readonly kind: "scalar" | "json" | "file"; readonly shape: Shape }
   | { readonly kind: "list"; readonly item: Layout }
   | { readonly kind: "record"; readonly value: Layout }
-  | { readonly kind: "object"; readonly fields: readonly TextField[] };
+  | ({ readonly kind: "object" } & TextFields);
 
 export interface TextField {
   readonly name: string;
@@ -130,7 +130,8 @@ function layoutOf(shape: Shape, place: Place, within?: "list" | "record"): Layou
   if ((source === "query" || source === "form") && !within && place.depth < 8) {
     const object = objectOf(shape);
     if (object && (!object.rest || object.rest.kind === "never")) {
-      return { kind: "object", fields: fieldsOf(object.properties, { ...place, depth: place.depth + 1 }) };
+      const fields = fieldsOf(object.properties, { ...place, depth: place.depth + 1 });
+      return { kind: "object", fields, strict: object.rest !== undefined };
     }
     if (resolved.kind === "record") return { kind: "record", value: layoutOf(resolved.values, place, "record") };
   }

@@ -27,9 +27,10 @@ function headerValues({ fields }: TextFields): (exchange: Exchange) => TextSourc
     keys: noKeys,
     get(name) {
       const header = declared.get(name);
-      const sent = header && request.headers[header.key]?.toString();
+      if (!header || !Object.hasOwn(request.headers, header.key)) return undefined;
+      const sent = request.headers[header.key]?.toString();
       if (sent === undefined) return undefined;
-      return header?.isList
+      return header.isList
         ? sent
             .split(",")
             .map((item) => item.trim())
@@ -37,6 +38,17 @@ function headerValues({ fields }: TextFields): (exchange: Exchange) => TextSourc
         : [sent];
     },
   });
+}
+
+/** A browser sends a name twice if two paths or domains set it, the closest first. Only a list takes both. */
+function cookieValues({ fields }: TextFields): (exchange: Exchange) => TextSourceValues {
+  const names = new Set(fields.map((field) => field.wireName));
+  const singles = fields.filter(({ layout }) => layout.kind !== "list");
+  return ({ request }) => {
+    const cookies = parseCookies(request.headers.cookie, names);
+    for (const { wireName } of singles) cookies.get(wireName)?.splice(1);
+    return cookies;
+  };
 }
 
 /** Where each source's texts come from. Only a query can be strict: callers do not choose all their headers. */
@@ -58,10 +70,7 @@ const sources: Record<Source, (layout: TextFields, operation: Operation) => (exc
       return (exchange) => new Map([...exchange.queryFields].filter(([name]) => name !== credential.name));
     },
     header: headerValues,
-    cookie: ({ fields }) => {
-      const names = new Set(fields.map((field) => field.wireName));
-      return ({ request }) => parseCookies(request.headers.cookie, names);
-    },
+    cookie: cookieValues,
   };
 
 function bindersOf(operation: Operation, limits: Limits): { input: Input; bind: Validator<Exchange> }[] {

@@ -70,7 +70,11 @@ function feed(exchange: Exchange, limit: SizeLimit, sink: BodySink): { source: R
   const onClose = (): void => {
     if (!request.readableEnded) fail(unreadable("body", "The body ended before it was complete."));
   };
-  source.on("data", onData).on("end", () => isOver || sink.end());
+  // A listener alone does not restart a request that a middleware has paused.
+  source
+    .on("data", onData)
+    .on("end", () => isOver || sink.end())
+    .resume();
   decompressor?.on("error", () => fail(unreadable("body", `The body is not valid ${encoding} data.`)));
   if (request.destroyed) queueMicrotask(onClose);
   else request.on("close", onClose);

@@ -37,32 +37,35 @@ function decoderFor(charset: string): InstanceType<typeof TextDecoder> {
 }
 
 /** Decodes bytes exactly, or refuses them. Nothing is ever replaced with U+FFFD. */
-export function decodeBytes(bytes: Buffer, charset: string, source: Source): string {
+export function decodeBytes(bytes: Buffer, charset: string, source: Source, subject = `The ${source}`): string {
   if (charset === "utf-8") {
     if (isUtf8(bytes)) return bytes.toString();
     const advice =
       source === "body" ? "Send UTF-8, or name the charset in Content-Type." : "Percent-encode it as UTF-8.";
-    throw unreadable(source, `The ${source} is not valid UTF-8. ${advice}`);
+    throw unreadable(source, `${subject} is not valid UTF-8. ${advice}`);
   }
   const decoder = decoderFor(charset);
   try {
     // Outside streaming mode, some releases of Node read Windows-1252 as ISO 8859-1 and lose the euro sign.
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
-    throw unreadable(source, `The ${source} is not valid ${charset.toUpperCase()}.`);
+    throw unreadable(source, `${subject} is not valid ${charset.toUpperCase()}.`);
   }
 }
 
 /** Decodes a whole document, less its byte-order mark. */
-export function decodeDocument(bytes: Buffer, declared: string | undefined): string {
+export function decodeDocument(bytes: Buffer, declared: string | undefined, subject = "The body"): string {
   const charset = charsetOf(bytes, declared);
   if (
     charset === "utf-8" &&
     bytes.length > 3 &&
     ((bytes[0] === 0 && bytes[2] === 0) || (bytes[1] === 0 && bytes[3] === 0))
   ) {
-    throw unreadable("body", "The body looks like UTF-16 or UTF-32. Send UTF-8, or name the charset in Content-Type.");
+    throw unreadable(
+      "body",
+      `${subject} looks like UTF-16 or UTF-32. Send UTF-8, or name the charset in Content-Type.`,
+    );
   }
-  const text = decodeBytes(bytes, charset, "body");
+  const text = decodeBytes(bytes, charset, "body", subject);
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
 }

@@ -1,9 +1,8 @@
-import { createWriteStream, openAsBlob } from "node:fs";
-import { mkdtemp, rm } from "node:fs/promises";
+import { openAsBlob } from "node:fs";
+import { type FileHandle, mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { PassThrough, type Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
 import { Dicer } from "@fastify/busboy";
 import type { Exchange } from "../exchange.js";
 import { HttpError, unreadable } from "../replies/problem.js";
@@ -36,11 +35,11 @@ function describePart(headers: Partial<Record<string, string[]>>): Part {
   const sent = extended
     ? percentDecode(extended[2] ?? "", "body", extended[1]?.toLowerCase())
     : plain && decodeName(plain);
-  // Only the last piece of a path is a name.
+  // Only the last piece of a path is a name, and no file system is safe with control characters.
   const fileName = sent
     ?.split(/[/\\]/)
     .at(-1)
-    ?.replace(/^\.\.?$/, "_");
+    ?.replace(/^\.\.?$|\p{Cc}/gu, "_");
   return { name: decodeName(name), fileName, type: parseParameterised(headers["content-type"]?.[0]) };
 }
 
@@ -89,24 +88,32 @@ class PartReader {
       if (this.#textBytes > this.#exchange.host.limits.bodyBytes) throw tooLarge(this.#exchange, "bodyBytes");
       chunks.push(chunk);
     }
-    return decodeDocument(Buffer.concat(chunks), declaredCharset(part.type));
+    return decodeDocument(Buffer.concat(chunks), declaredCharset(part.type), `The part ${JSON.stringify(part.name)}`);
   }
 
-  async #readFile(content: Readable, spoolName: string): Promise<(Buffer | Blob)[]> {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of content.iterator({ destroyOnReturn: false })) {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size > spoolAbove) break;
-    }
-    if (size <= spoolAbove) return chunks;
+  async #openSpool(name: string): Promise<{ path: string; handle: FileHandle }> {
     this.#folder ??= mkdtemp(join(tmpdir(), "swytch-upload-"));
-    const path = join(await this.#folder, spoolName);
-    const spool = createWriteStream(path, { mode: 0o600 });
-    spool.write(Buffer.concat(chunks));
-    await pipeline(content, spool);
-    return [await openAsBlob(path)];
+    const path = join(await this.#folder, name);
+    return { path, handle: await open(path, "ax", 0o600) };
+  }
+
+  // Not `pipeline`: it never settles for a source that was destroyed between its last byte and its `end` event.
+  async #readFile(content: Readable, spoolName: string): Promise<(Buffer | Blob)[]> {
+    const held: Buffer[] = [];
+    let size = 0;
+    let spool: { path: string; handle: FileHandle } | undefined;
+    try {
+      for await (const chunk of content) {
+        held.push(chunk);
+        size += chunk.length;
+        if (size <= spoolAbove) continue;
+        spool ??= await this.#openSpool(spoolName);
+        await spool.handle.appendFile(Buffer.concat(held.splice(0)));
+      }
+    } finally {
+      await spool?.handle.close();
+    }
+    return spool ? [await openAsBlob(spool.path)] : held;
   }
 }
 
@@ -127,8 +134,11 @@ export function readMultipart(
   const parser = new Dicer({ boundary });
   const contents: Readable[] = [];
   const parts: Promise<[string, string | File | undefined]>[] = [];
+  let begun = 0;
+  let hasFailed = false;
   return new Promise((resolve, reject) => {
     const fail = (error: unknown): void => {
+      hasFailed = true;
       reject(error);
       body.destroy();
       for (const content of contents) content.destroy();
@@ -141,8 +151,10 @@ export function readMultipart(
         ),
       );
     parser.on("part", (part) => {
+      // The parser passes over a part whose headers never end, which would lose a field without a word.
+      if (begun++ > parts.length) malformed();
       part.on("error", malformed).once("header", (headers) => {
-        if (body.destroyed && !body.readableEnded) return;
+        if (hasFailed) return;
         const content = part.pipe(new PassThrough());
         const reading = reader.read(headers, content);
         contents.push(content);
@@ -151,6 +163,7 @@ export function readMultipart(
       });
     });
     parser.on("error", malformed).once("finish", () => {
+      if (begun > parts.length) return malformed();
       Promise.all(parts).then((all) => {
         const fields: Fields<string | File> = new Map();
         for (const [name, value] of all) if (value !== undefined) addField(fields, name, value);

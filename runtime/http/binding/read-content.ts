@@ -44,6 +44,15 @@ function flatten(value: unknown, name: string, fields: Fields): Fields {
   return fields;
 }
 
+/** A form escapes its own white space, so any around it came from being saved as a file. */
+function withoutOuterBlanks(bytes: Buffer): string {
+  const isBlank = (byte: number | undefined): boolean => byte === 32 || byte === 9 || byte === 10 || byte === 13;
+  let [start, end] = [0, bytes.length];
+  while (isBlank(bytes[start])) start++;
+  while (end > start && isBlank(bytes[end - 1])) end--;
+  return bytes.toString("latin1", start, end);
+}
+
 async function readUrlEncoded(exchange: Exchange, type: Parameterised): Promise<Fields> {
   const earlier = parsedEarlier(exchange);
   if (earlier && typeof earlier.body === "object" && !Buffer.isBuffer(earlier.body))
@@ -53,15 +62,7 @@ async function readUrlEncoded(exchange: Exchange, type: Parameterised): Promise<
   // Escapes stand for bytes of the declared charset; but in UTF-16 that cannot be, and they are UTF-8.
   const isUnicode = charset.startsWith("utf-");
   const narrow = isUnicode ? Buffer.from(decodeDocument(bytes, charset)) : bytes;
-  // A form that was saved as a file ends with a line break, which is no part of its last value.
-  let end = narrow.length;
-  while (narrow[end - 1] === 10 || narrow[end - 1] === 13) end--;
-  return parseUrlEncoded(
-    narrow.toString("latin1", 0, end),
-    "body",
-    exchange.host.limits,
-    isUnicode ? "utf-8" : charset,
-  );
+  return parseUrlEncoded(withoutOuterBlanks(narrow), "body", exchange.host.limits, isUnicode ? "utf-8" : charset);
 }
 
 /** Reads a form in one of the `accepted` media types; undefined if there is no body. */

@@ -30,7 +30,12 @@ function valueReader(layout: Layout, limits: Limits): ValueReader {
           ? undefined
           : parseJson(sent, limits.nesting, `The part ${path[0]}`);
   }
-  if (layout.kind !== "scalar") return (sent) => (sent === "" ? undefined : sent);
+  if (layout.kind !== "scalar") {
+    return (sent, hints, path) => {
+      if (typeof sent === "string") hints.push({ path, message: "Expected a file, in a part with a filename" });
+      return sent === "" ? undefined : sent;
+    };
+  }
   const { convert, expected, keepsBlank } = textConverterFor(layout.shape);
   return (sent, hints, path) => {
     if (typeof sent !== "string") return sent;
@@ -41,11 +46,22 @@ function valueReader(layout: Layout, limits: Limits): ValueReader {
   };
 }
 
+/** The items of a list that is spelt `tag[0]=a&tag[1]=b`. An index only gives the order. */
+function indexedItems(source: TextSourceValues, key: string): Sent[] {
+  const indexed: [index: number, sent: readonly Sent[]][] = [];
+  for (const name of source.keys()) {
+    const index = name.startsWith(key) ? /^\[(\d+)\]$/.exec(name.slice(key.length))?.[1] : undefined;
+    if (index !== undefined) indexed.push([Number(index), source.get(name) ?? []]);
+  }
+  return indexed.sort(([first], [second]) => first - second).flatMap(([, sent]) => sent);
+}
+
 function listReader(item: Layout, limits: Limits): FieldReader {
   const read = valueReader(item, limits);
   return (source, key, hints, path) => {
     const list: unknown[] = [];
-    for (const sent of [...(source.get(key) ?? []), ...(source.get(`${key}[]`) ?? [])]) {
+    const plain = [...(source.get(key) ?? []), ...(source.get(`${key}[]`) ?? [])];
+    for (const sent of plain.length > 0 ? plain : indexedItems(source, key)) {
       const value = read(sent, hints, [...path, list.length]);
       if (value !== undefined) list.push(value);
     }
@@ -68,23 +84,35 @@ function recordReader(value: Layout, limits: Limits): FieldReader {
   };
 }
 
-function objectReader(fields: readonly TextField[], limits: Limits): FieldReader {
+/** The names in `key[name]` that an object does not declare. */
+function undeclaredMembers(source: TextSourceValues, key: string, fields: readonly TextField[]): string[] {
+  return [...source.keys()]
+    .filter((sent) => sent.startsWith(`${key}[`) && !fields.some(({ name }) => sent.startsWith(`${key}[${name}]`)))
+    .map((sent) => sent.slice(key.length + 1).replace(/\]$/, ""));
+}
+
+function objectReader({ fields, strict }: TextFields, limits: Limits): FieldReader {
   const readers = fields.map((field) => ({ field, read: fieldReader(field.layout, limits) }));
   return (source, key, hints, path) => {
     const found = readers.map(({ field, read }) => read(source, `${key}[${field.name}]`, hints, [...path, field.name]));
-    if (found.every((value) => value === undefined)) return undefined;
+    const undeclared = strict ? undeclaredMembers(source, key, fields) : [];
+    if (undeclared.length === 0 && found.every((value) => value === undefined)) return undefined;
     const entries = fields.map((field, index) => [
       field.name,
       found[index] === undefined ? absentValue(field) : found[index],
     ]);
-    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+    // The schema refuses the undeclared ones.
+    return Object.fromEntries([
+      ...undeclared.map((name) => [name, ""]),
+      ...entries.filter(([, value]) => value !== undefined),
+    ]);
   };
 }
 
 function fieldReader(layout: Layout, limits: Limits): FieldReader {
   if (layout.kind === "list") return listReader(layout.item, limits);
   if (layout.kind === "record") return recordReader(layout.value, limits);
-  if (layout.kind === "object") return objectReader(layout.fields, limits);
+  if (layout.kind === "object") return objectReader(layout, limits);
   const read = valueReader(layout, limits);
   return (source, key, hints, path) => {
     const sent = source.get(key);

@@ -1,4 +1,4 @@
-import { parseDateTime } from "../../contract/wire/scalars.js";
+import { hasTextForm, parseDateTime } from "../../contract/wire/scalars.js";
 import type { Shape } from "../../contract/wire/shape.js";
 import { scalarsOf } from "../../contract/wire/text-fields.js";
 
@@ -23,8 +23,15 @@ function toNumber(text: string): number | undefined {
 /** A plus that was left unencoded in a query arrives as a space. */
 const restorePlus = (text: string): string => text.replace(/(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$/, "$1+$2");
 
+/** The form of `If-Modified-Since`. Printing it again shows whether the parser had to guess. */
+function fromHttpDate(text: string): Date | undefined {
+  const date = new Date(text);
+  return hasTextForm(date) && date.toUTCString() === text ? date : undefined;
+}
+
 function toDate(text: string): Date | undefined {
   const trimmed = text.trim();
+  if (trimmed.endsWith(" GMT")) return fromHttpDate(trimmed);
   return parseDateTime(trimmed.length === 10 ? `${trimmed}T00:00:00Z` : restorePlus(trimmed));
 }
 

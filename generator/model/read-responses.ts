@@ -19,6 +19,9 @@ export function headerTypeOf({ layout }: TextField): string | undefined {
   return new Set(types).size === 1 ? types[0] : undefined;
 }
 
+/** Caches and browsers read these in HTTP's own date form, not in RFC 3339. */
+const httpDateHeaders = new Set(["date", "expires", "last-modified", "retry-after", "sunset"]);
+
 function readHeaders(schema: unknown, trail: Trail, { faults, schemas }: Reading): readonly TextField[] {
   const fields = schemas.fields(schema, "header", "response", trail);
   for (const field of fields) {
@@ -30,6 +33,13 @@ function readHeaders(schema: unknown, trail: Trail, { faults, schemas }: Reading
         "Rename the field, and keep the header's name with wireName().",
       );
     if (!headerTypeOf(field)) faults.refuse(at, "a response header must have one type", "Use a string.");
+    if (headerTypeOf(field) === "date" && httpDateHeaders.has(field.wireName.toLowerCase())) {
+      faults.refuse(
+        at,
+        `${field.wireName} needs an HTTP date, but z.date() travels as RFC 3339`,
+        "Use z.string(), and send date.toUTCString().",
+      );
+    }
   }
   return fields;
 }

@@ -1,4 +1,4 @@
-import { ApiError } from "./errors.js";
+import { ApiError, failureOf } from "./errors.js";
 import { type Revival, revive } from "./revive.js";
 import type { Reader } from "./types.js";
 
@@ -39,20 +39,43 @@ export const empty: Reader = async (response) => {
 export const text: Reader = async (response) =>
   new TextDecoder("utf-8", { ignoreBOM: true }).decode(await response.arrayBuffer());
 
+function fileNameOf(disposition: string): string {
+  const exact = /filename\*\s*=\s*utf-8'[^']*'([^;\s]*)/i.exec(disposition)?.[1];
+  try {
+    if (exact) return decodeURIComponent(exact);
+  } catch {
+    // The plain name is there for those who cannot read this one.
+  }
+  const [, quoted, bare = ""] = /filename\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/i.exec(disposition) ?? [];
+  return quoted?.replace(/\\(["\\])/g, "$1") ?? bare.trim();
+}
+
 export const file: Reader = async (response) => {
-  const disposition = response.headers.get("content-disposition") ?? "";
-  const exact = /filename\*=utf-8''([^;\s]*)/i.exec(disposition)?.[1];
-  const name = exact ? decodeURIComponent(exact) : (/filename="([^"]*)"/i.exec(disposition)?.[1] ?? "");
-  const blob = await response.blob();
   // A name with a path in it could lead a caller to write outside its folder.
-  return new File([blob], name.replace(/^.*[/\\]/s, ""), { type: blob.type });
+  const name = fileNameOf(response.headers.get("content-disposition") ?? "")
+    .replace(/^.*[/\\]/s, "")
+    .replace(/^\.\.?$|\p{Cc}/gu, "_");
+  const blob = await response.blob();
+  return new File([blob], name, { type: blob.type });
 };
 
+/** Reads only as fast as the caller does, and fails with the same errors as a call. */
 export const stream: Reader = (response, session) => {
   const release = session.hold();
-  const { readable, writable } = new TransformStream();
-  (response.body ?? new Blob([]).stream()).pipeTo(writable).then(release, release);
-  return readable;
+  const reader = (response.body ?? new Blob([]).stream()).getReader();
+  return new ReadableStream({
+    async pull(controller) {
+      try {
+        const { done, value } = await reader.read();
+        if (!done) return controller.enqueue(value);
+        controller.close();
+      } catch (cause) {
+        controller.error(failureOf(session.signal, cause));
+      }
+      release();
+    },
+    cancel: release,
+  });
 };
 
 type HeaderType = "string" | "number" | "boolean" | "date" | "bigint";

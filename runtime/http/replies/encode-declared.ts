@@ -70,6 +70,9 @@ function bodyEncoder(
   return eventsEncoder(status, body, operation.errors, subject);
 }
 
+/** A header's list is read back by splitting it at commas. */
+const isListItem = (item: unknown): boolean => String(item).trim() !== "" && !String(item).includes(",");
+
 /** Checks the declared headers and puts them in wire form. Other headers pass as they are. */
 function headersEncoder(
   schema: Schema,
@@ -87,8 +90,14 @@ function headersEncoder(
       else headers[name] = value;
     }
     return andThen(check(typed), (checked) => {
-      // The generator allows only scalars and lists of them here.
-      for (const { name, wireName } of fields) headers[wireName] = (checked as ReplyHeaders)[name] ?? undefined;
+      for (const { name, wireName } of fields) {
+        // The generator allows only scalars and lists of them here.
+        const value = (checked as ReplyHeaders)[name] ?? undefined;
+        if (Array.isArray(value) && wireName.toLowerCase() !== "set-cookie" && !value.every(isListItem)) {
+          throw misfit(`${subject} lists items in ${wireName}; each`, "text that is not blank and has no comma");
+        }
+        headers[wireName] = value;
+      }
       return headers;
     });
   };

@@ -6,6 +6,7 @@ import type { Context } from "../context.js";
 import { httpFault } from "../errors.js";
 import { exchangeOf } from "../exchange-of.js";
 import { plainJson, responseCheck, stateProblem } from "./encode.js";
+import { EventProducer } from "./event-producer.js";
 import { type ReplyHeaders, wireHeaders } from "./headers.js";
 import { isProblemInput } from "./problem.js";
 import { type Reply, writerReply } from "./reply.js";
@@ -43,6 +44,13 @@ async function errorFrame(ctx: Context, error: unknown, format: ErrorFormat | un
   return frameOf({ event: streamErrorEvent }, `{"status":${stated.status},"body":${stated.text}}`);
 }
 
+/** A producer that is told to stop may throw the signal's reason, and a stream says that it was destroyed. */
+function isStopSign(error: unknown, signal: AbortSignal): boolean {
+  if (error === signal.reason) return true;
+  if (!(error instanceof Error)) return false;
+  return error.name === "AbortError" || ("code" in error && error.code === "ERR_STREAM_PREMATURE_CLOSE");
+}
+
 async function pump(ctx: Context, events: Events, encode: EncodeData, format: ErrorFormat | undefined): Promise<void> {
   const { response, signal } = ctx;
   try {
@@ -52,8 +60,7 @@ async function pump(ctx: Context, events: Events, encode: EncodeData, format: Er
       if (!signal.aborted && !response.write(frame)) await once(response, "drain", { signal });
     }
   } catch (error) {
-    // A producer that is told to stop may do so by throwing the signal's reason.
-    if (signal.aborted && (error === signal.reason || (error instanceof Error && error.name === "AbortError"))) return;
+    if (signal.aborted && isStopSign(error, signal)) return;
     const frame = await errorFrame(ctx, error, format);
     if (!signal.aborted) response.write(frame);
   }
@@ -67,7 +74,7 @@ export function eventStreamReply(
   encode: EncodeData = (event) => event.data,
   format?: ErrorFormat,
 ): Reply {
-  const write = async (ctx: Context): Promise<void> => {
+  const stream = async (ctx: Context, producer: Events): Promise<void> => {
     const { request, response, signal } = ctx;
     response.writeHead(status);
     if (request.method === "HEAD" || signal.aborted) return void response.end();
@@ -80,15 +87,21 @@ export function eventStreamReply(
       response.end("retry: 1000\n\n");
     };
     signal.addEventListener("abort", cutShort, { once: true });
+    const aborted = once(signal, "abort");
     const untrack = host.trackStream(exchangeOf(ctx));
     try {
-      await pump(ctx, events, encode, format ?? host.errorFormat);
+      await Promise.race([pump(ctx, producer, encode, format ?? host.errorFormat), aborted]);
     } finally {
       untrack();
       clearInterval(keepAlive);
       signal.removeEventListener("abort", cutShort);
       response.end();
     }
+  };
+  // Not `ctx.defer`: services that the producer asked for later would be ended before it.
+  const write = (ctx: Context): Promise<void> => {
+    const producer = new EventProducer(events);
+    return stream(ctx, producer).finally(() => producer.stop(() => ctx.log));
   };
   return writerReply(status, write, { ...streamHeaders, ...wireHeaders(headers) });
 }

@@ -1,6 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import type { Context } from "../context.js";
+import { httpFault } from "../errors.js";
 import { type WireHeaders, wireHeaders } from "./headers.js";
 import type { Reply, Writer } from "./reply.js";
 
@@ -11,6 +12,8 @@ function setHeaders(response: ServerResponse, headers: WireHeaders): void {
     else response.setHeader(name, value);
   }
 }
+
+const closedEarly = (): Error => httpFault("SWYTCH_RESPONSE_INVALID", "The response's stream closed before its end");
 
 /** The head waits for the first chunk, so that a source that fails at once can still be a 500. */
 function writeStream(
@@ -30,15 +33,14 @@ function writeStream(
       resolve();
     };
     if (source.errored) return reject(source.errored);
+    if (source.destroyed && !source.readableEnded && !response.destroyed) return reject(closedEarly());
     if (request.method === "HEAD" || response.destroyed || source.readableEnded) {
       begin();
       response.end();
       return leave();
     }
     response.once("close", leave).on("drain", () => source.resume());
-    source
-      .once("error", reject)
-      .once("close", () => source.readableEnded || reject(new Error("The stream closed early")));
+    source.once("error", reject).once("close", () => source.readableEnded || reject(closedEarly()));
     source.once("end", () => {
       begin();
       response.end();

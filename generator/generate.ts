@@ -1,4 +1,5 @@
 import { join, resolve } from "node:path";
+import { emitActorsDocument } from "./emit/actors-document.js";
 import { emitClient } from "./emit/client/client.js";
 import type { Files } from "./emit/code-text.js";
 import { emitOpenApi } from "./emit/openapi/document.js";
@@ -8,6 +9,7 @@ import { importExtensionFor, importPath } from "./load/import-style.js";
 import { transportSources } from "./load/transport-sources.js";
 import { type CheckedSpec, readSpec, type SpecOptions, withFileFaults } from "./project.js";
 import { actionStubs } from "./scaffold/action-stubs.js";
+import { actorStubs } from "./scaffold/actor-stubs.js";
 import { scaffold } from "./scaffold/scaffolder.js";
 import { applyChanges } from "./write/apply-changes.js";
 import { planOutput } from "./write/plan-output.js";
@@ -50,6 +52,7 @@ export async function generateFrom(
   const files: Files = new Map([
     ...emitServer(model, importPath(join(out, serverFile), specFile, extension)),
     ...emitOpenApi(model, options.yaml ? await yamlWriter() : undefined),
+    ...emitActorsDocument(model),
     ...emitClient(model, transportSources(), extension),
   ]);
   return withFileFaults(root, out, () => {
@@ -59,7 +62,13 @@ export async function generateFrom(
       serverFile: join(out, serverFile),
       extension,
     });
-    const scaffolded = options.app === false ? [] : [scaffold(actionStubs(model), /Actions\d*$/, place("actions"))];
+    const scaffolded =
+      options.app === false
+        ? []
+        : [
+            scaffold(actionStubs(model), /Actions\d*$/, place("actions")),
+            scaffold(actorStubs(model), /Actor\d*$/, place("actors")),
+          ];
     const changes = [...planOutput(files, out, root), ...scaffolded.flatMap((part) => part.changes)];
     if (!options.check) applyChanges(changes);
     const pathsOf = (removed: boolean): string[] =>

@@ -1,3 +1,17 @@
+export type { ActorPool } from "./actors/actor-pool.js";
+export { MailboxFullError } from "./actors/errors.js";
+export type {
+  ActorFactory,
+  ActorRef,
+  ActorRefs,
+  ActorScope,
+  ActorStatus,
+  AskOptions,
+  DeadLetter,
+  MessageContext,
+  MessageHandler,
+  TellOptions,
+} from "./actors/types.js";
 export type { AuthenticationHandler, AuthenticationResult, AuthorizationPolicy } from "./auth/authentication.js";
 export { validateBasicAuthScheme } from "./auth/basic.js";
 export {
@@ -27,4 +41,5 @@ export type { ActionBuilder, RouteBuilder } from "./http/routing/route-builder.j
 export type { RouteGroup } from "./http/routing/route-group.js";
 export type { Filter, FilterFactory, Next, RouteDescription } from "./http/routing/route-settings.js";
 export type { DisposableScope, ServiceScope } from "./services/container.js";
+export type { ServiceRegistry } from "./services/registry.js";
 export { type ServiceKey, type Services, type ServiceToken, service } from "./services/service-key.js";

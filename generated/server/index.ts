@@ -5,8 +5,19 @@ import spec from "../../spec/index.js";
 
 type Spec = typeof spec;
 
+type OperationName =
+  | "todos.list"
+  | "todos.create"
+  | "todos.get"
+  | "todos.update"
+  | "todos.delete"
+  | "todos.clear"
+  | "todos.watch"
+  | "todos.import"
+  | "todos.export";
+
 /** The context of one operation, for a function that stands alone: `ContextOf<"group.route">`. */
-export type ContextOf<Name extends string> = ActionContext<Spec, Name>;
+export type ContextOf<Name extends OperationName> = ActionContext<Spec, Name>;
 
 /** Keep a list of things to do. */
 export interface TodosActions {

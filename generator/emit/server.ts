@@ -2,14 +2,14 @@ import {
   type FunctionDeclarationStructure,
   IndentationText,
   type InterfaceDeclarationStructure,
-  type JSDocStructure,
-  type OptionalKind,
   Project,
   StructureKind,
 } from "ts-morph";
 import { NamePool, pascalCase } from "../model/identifiers.js";
 import { type GroupModel, groupsOf, keyOf, type Model, type OperationModel } from "../model/model.js";
-import { accessor, commentLines, type Files, generatedNotice, operationDoc, propertyKey, quote } from "./code-text.js";
+import { accessor, type Files, generatedNotice, operationDoc, propertyKey, quote } from "./code-text.js";
+import { actorImports, actorStatements } from "./server-actors.js";
+import { docs } from "./structure-docs.js";
 
 export const serverFile = "server/index.ts";
 
@@ -22,12 +22,6 @@ export function actionTypeNames(model: Model): Map<GroupModel, string> {
       group === model.root ? "Actions" : pool.take(`${pascalCase(group.keys)}Actions`),
     ]),
   );
-}
-
-function docs(paragraphs: readonly (string | false | undefined)[]): OptionalKind<JSDocStructure>[] {
-  const lines = commentLines(paragraphs);
-  // ts-morph takes a line's own leading asterisk for the comment's, and joins it to a slash that follows.
-  return lines.length > 0 ? [{ description: lines.map((line) => line.replace(/^\*/, "\\*")).join("\n") }] : [];
 }
 
 function actionsType(group: GroupModel, names: ReadonlyMap<GroupModel, string>): InterfaceDeclarationStructure {
@@ -78,6 +72,7 @@ function addFunction(group: GroupModel, names: ReadonlyMap<GroupModel, string>):
 export function emitServer(model: Model, specImport: string): Files {
   const names = actionTypeNames(model);
   const groups = groupsOf(model.root);
+  const hasActors = model.actors.length > 0;
   const project = new Project({
     useInMemoryFileSystem: true,
     skipLoadingLibFiles: true,
@@ -88,7 +83,7 @@ export function emitServer(model: Model, specImport: string): Files {
       {
         kind: StructureKind.ImportDeclaration,
         isTypeOnly: true,
-        namedImports: ["Action", "ActionContext", "RouteGroup"],
+        namedImports: ["Action", "ActionContext", "RouteGroup", ...(hasActors ? actorImports : [])].sort(),
         moduleSpecifier: "swytch",
       },
       `import spec from ${quote(specImport)};\n\ntype Spec = typeof spec;\n\n${operationNames(model)}\n\n`,
@@ -102,6 +97,7 @@ export function emitServer(model: Model, specImport: string): Files {
       },
       ...groups.map((group) => actionsType(group, names)),
       ...groups.map((group) => addFunction(group, names)),
+      ...(hasActors ? actorStatements(model) : []),
     ],
   });
   return new Map([[serverFile, `// ${generatedNotice}\n\n${source.getFullText()}`]]);

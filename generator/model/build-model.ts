@@ -7,18 +7,15 @@ import type { Route, RouteOptions } from "../../runtime/contract/route.js";
 import { isSchema } from "../../runtime/contract/zod/definitions.js";
 import { checkConflicts } from "./check-conflicts.js";
 import { FaultList, Owner } from "./fault-list.js";
-import { type Content, type GroupModel, type Model, type OperationModel, shapesOf } from "./model.js";
+import { isUsableKey } from "./identifiers.js";
+import { type Content, type GroupModel, type Model, type OperationModel, shapesOf, shapesOfActor } from "./model.js";
 import { nameDefinitions } from "./name-definitions.js";
 import { apiRules, errorFormatRules, groupRules, isRecord, routeRules, soundOptions } from "./options.js";
+import { readActors } from "./read-actors.js";
 import { SchemeList } from "./read-auth.js";
 import { type Reading, readResponseBody } from "./read-content.js";
 import { readOperation } from "./read-operation.js";
 import { SchemaReader } from "./schema-reader.js";
-
-/** A key names a property, a type and a file. `then` would make a client look like a promise. */
-function isUsableKey(key: string): boolean {
-  return /^[\p{L}\p{Nd}_$-]+$/u.test(key) && !/^[\d-]+$/.test(key) && key !== "then" && key !== "__proto__";
-}
 
 /** Walks a spec once, from the API down to each route. */
 class ModelBuilder implements Reading {
@@ -52,6 +49,8 @@ class ModelBuilder implements Reading {
       this.faults.add(this.#owner, "there are no routes", "Add one to routes.");
     checkConflicts(this.#owners, this.faults);
     const names = nameDefinitions(operations.flatMap(shapesOf), this.faults);
+    const actors = readActors(this.#spec.options.actors ?? {}, this.#owner, this.faults);
+    const actorNames = nameDefinitions(actors.flatMap(shapesOfActor), this.faults);
     this.faults.throwIfAny();
     return {
       info: {
@@ -67,6 +66,8 @@ class ModelBuilder implements Reading {
       operations,
       schemes: this.#schemes.all,
       names,
+      actors,
+      actorNames,
     };
   }
 

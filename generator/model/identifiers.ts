@@ -63,3 +63,8 @@ export const clientExports: readonly string[] = [
   "Interceptor",
   "createClient",
 ];
+
+/** A key names a property, a type and a file. `then` would make a client look like a promise. */
+export function isUsableKey(key: string): boolean {
+  return /^[\p{L}\p{Nd}_$-]+$/u.test(key) && !/^[\d-]+$/.test(key) && key !== "then" && key !== "__proto__";
+}

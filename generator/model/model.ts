@@ -1,4 +1,5 @@
 // The checked description of an API that every emitter reads.
+import type { ResolvedSettings } from "../../runtime/contract/actor-settings.js";
 import type { ApiOptions } from "../../runtime/contract/api.js";
 import type { Credential } from "../../runtime/contract/auth.js";
 import type { PathTemplate } from "../../runtime/contract/path-template.js";
@@ -67,6 +68,20 @@ export interface GroupModel {
   readonly members: readonly (GroupModel | OperationModel)[];
 }
 
+export interface MessageModel {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly payload: Shape;
+  readonly reply: Shape | undefined;
+}
+
+export interface ActorModel {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly settings: ResolvedSettings;
+  readonly messages: readonly MessageModel[];
+}
+
 /** A schema with a name: a component of the document, and a type of the SDK. */
 export interface NamedShape {
   readonly component: string;
@@ -83,6 +98,9 @@ export interface Model {
   readonly schemes: readonly SchemeModel[];
   /** Definitions that look the same on the wire share one entry. */
   readonly names: ReadonlyMap<Definition, NamedShape>;
+  readonly actors: readonly ActorModel[];
+  /** Apart from `names`, so that an internal schema never shows in, or renames, a public one. */
+  readonly actorNames: ReadonlyMap<Definition, NamedShape>;
 }
 
 export const keyOf = (member: GroupModel | OperationModel): string => member.keys.at(-1) ?? "";
@@ -102,4 +120,8 @@ export function shapesOf({ params, query, headers, cookies, body, responses }: O
   const fields = [params, query, headers, cookies, ...responses.map((response) => response.headers)].flat();
   const contents = [...(body ? [body.content] : []), ...responses.flatMap((response) => response.contents)];
   return [...fields.map((field) => field.shape), ...contents.flatMap(shapesOfContent)];
+}
+
+export function shapesOfActor({ messages }: ActorModel): Shape[] {
+  return messages.flatMap(({ payload, reply }) => (reply ? [payload, reply] : [payload]));
 }

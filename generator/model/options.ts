@@ -1,4 +1,5 @@
 // A spec is run, not type-checked, so each option is checked here.
+import type { ActorOptions, Message } from "../../runtime/contract/actor.js";
 import type { ApiOptions, ErrorFormat } from "../../runtime/contract/api.js";
 import type { GroupOptions } from "../../runtime/contract/group.js";
 import type { DetailedResponse } from "../../runtime/contract/media.js";
@@ -19,6 +20,7 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
 const isText = (value: unknown): value is string => typeof value === "string";
 const required = (rule: Rule): Rule => ({ ...rule, required: true });
 const text: Rule = { expected: "a string", test: isText };
+const number: Rule = { expected: "a number", test: (value) => typeof value === "number" };
 const flag: Rule = { expected: "true or false", test: (value) => typeof value === "boolean" };
 const texts: Rule = { expected: "an array of strings", test: (value) => Array.isArray(value) && value.every(isText) };
 const record: Rule = { expected: "an object", test: isRecord };
@@ -80,8 +82,10 @@ export const apiRules: Rules<ApiOptions> = {
   version: required(text),
   description: text,
   servers: {
-    expected: "an array of URLs, or of { url, description }",
-    test: (value) => Array.isArray(value) && value.every((server) => isText(isRecord(server) ? server.url : server)),
+    expected: "an array of URLs without {variables}, or of { url, description }",
+    test: (value) =>
+      Array.isArray(value) &&
+      value.map((server) => (isRecord(server) ? server.url : server)).every((url) => isText(url) && !url.includes("{")),
   },
   license: {
     expected: "{ name }, with a url or an identifier",
@@ -94,7 +98,22 @@ export const apiRules: Rules<ApiOptions> = {
   responses,
   errors: record,
   routes: required(record),
+  actors: record,
 };
+
+/** `settingProblems` checks these further. */
+export const actorRules: Rules<ActorOptions> = {
+  messages: required(record),
+  description: text,
+  mode: text,
+  instances: record,
+  mailbox: number,
+  restarts: record,
+  retries: record,
+  askTimeoutMs: number,
+};
+
+export const messageRules: Rules<Message> = { payload: required(schema), reply: schema, description: text };
 
 export const errorFormatRules: Rules<ErrorFormat> = {
   body: required(schema),

@@ -146,7 +146,9 @@ class Scaffolder implements Scaffolding {
     }
     if (additions.length > 0) file.append(holder, additions);
     for (const [key, node] of isObject ? present : []) {
-      if (set.members.some((member) => member.key === key)) continue;
+      // An actor may keep its state beside its handlers.
+      if (set.members.some((member) => member.key === key) || (set.isFactory && !ts.isMethodDeclaration(node)))
+        continue;
       this.#warn(
         file,
         file.lineOf(node),

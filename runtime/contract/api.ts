@@ -1,3 +1,4 @@
+import type { Actors } from "./actor.js";
 import type { Auth } from "./auth.js";
 import type { Members } from "./group.js";
 import type { Responses } from "./media.js";
@@ -21,6 +22,7 @@ export interface ApiOptions<
   Statuses = Responses,
   Guard = Auth | undefined,
   Errors extends Schema = Schema,
+  Pool = Actors,
 > {
   title: string;
   version: string;
@@ -38,12 +40,14 @@ export interface ApiOptions<
   responses?: Statuses;
   errors?: ErrorFormat<Errors>;
   routes: Routes;
+  actors?: Pool;
 }
 
-export interface Api<Routes = Members, Statuses = unknown, User = unknown> {
+export interface Api<Routes = Members, Statuses = unknown, User = unknown, Pool = Actors> {
   readonly kind: "api";
   readonly options: ApiOptions;
   readonly routes: Routes;
+  readonly actors: Pool;
   readonly origin: Origin;
   /** For the compiler only. */
   readonly types?: { params: unknown; responses: Statuses; user: User };
@@ -59,8 +63,11 @@ export function api<
   Statuses extends Responses = Record<never, never>,
   Guard extends Auth | undefined = undefined,
   Errors extends Schema = Schema,
+  Pool extends Actors = Record<never, never>,
 >(
-  options: ApiOptions<Routes, Statuses, Guard, Errors>,
-): Api<Routes, { [Status in keyof Statuses]: ResponseValue<Statuses[Status]> }, UserValue<Guard>> {
-  return { kind: "api", options, routes: options?.routes, origin: captureOrigin(api) };
+  options: ApiOptions<Routes, Statuses, Guard, Errors, Pool>,
+): Api<Routes, { [Status in keyof Statuses]: ResponseValue<Statuses[Status]> }, UserValue<Guard>, Pool> {
+  // Without the option, `Pool` is its default, which has no keys.
+  const actors = options?.actors ?? ({} as Pool);
+  return { kind: "api", options, routes: options?.routes, actors, origin: captureOrigin(api) };
 }

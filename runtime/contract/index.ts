@@ -1,3 +1,4 @@
+export { type Actor, type ActorOptions, type ActorSettings, actor } from "./actor.js";
 export { type Api, type ApiOptions, api, type ErrorFormat } from "./api.js";
 export { type Auth, apiKey, basic, bearer, type Claims, type Requirement, type Scheme } from "./auth.js";
 export { type Group, type GroupOptions, group } from "./group.js";

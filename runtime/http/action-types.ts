@@ -1,5 +1,7 @@
 // The types of generated actions. They follow an operation's name down the spec and gather what it inherits.
+
 import type { Readable } from "node:stream";
+import type { ActorRefs } from "../actors/types.js";
 import type { Claims } from "../contract/auth.js";
 import type { ValidationIssue } from "../contract/problem.js";
 import type { Bytes, EventsOf, WithHeaders } from "../contract/value-types.js";
@@ -152,6 +154,7 @@ export interface ActionContext<Spec, Name extends string>
   readonly cookies: At<Own<Spec, Name>, "cookies">;
   readonly body: Received<At<Own<Spec, Name>, "body">>;
   readonly user: At<All<Spec, Name>, "user">;
+  readonly actors: ActorRefs<Spec>;
 }
 
 type Successes = [200, 201, 202, 203, 204, 205, 206, 207, 208, 226];

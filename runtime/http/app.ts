@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { join } from "node:path";
 import type { ErrorRequestHandler, Express, RequestHandler } from "express";
+import type { ActorPool } from "../actors/actor-pool.js";
 import type { AuthenticationHandler, AuthorizationPolicy, GuardOptions } from "../auth/authentication.js";
 import type { Scheme } from "../contract/auth.js";
 import { ExpressBridge, type ExpressHandler } from "../express/bridge.js";
-import type { DisposableScope, ServiceFactory, ServiceOptions } from "../services/container.js";
+import type { DisposableScope } from "../services/container.js";
+import type { ServiceInputs } from "../services/registry.js";
 import type { ServiceKey } from "../services/service-key.js";
 import { addStaticFileServer } from "../views/static-server.js";
 import type { Templates } from "../views/templates.js";
@@ -22,11 +24,6 @@ import type { Reply } from "./replies/reply.js";
 import { buildLink, type LinkValues } from "./routing/links.js";
 import { RouteBuilder } from "./routing/route-builder.js";
 import { RouteGroup } from "./routing/route-group.js";
-
-/** A class with no constructor parameters needs no factory. */
-type ServiceInputs<Service> =
-  | [key: ServiceKey<Service>, factory: ServiceFactory<NoInfer<Service>>, options?: ServiceOptions<NoInfer<Service>>]
-  | [key: new () => Service];
 
 /**
  * An HTTP application.
@@ -58,6 +55,10 @@ export class SwytchApp extends RouteGroup {
 
   get environment(): string {
     return this.engine.environment;
+  }
+
+  get actors(): ActorPool {
+    return this.engine.actors;
   }
 
   get log(): Logger {
@@ -204,6 +205,7 @@ export class SwytchApp extends RouteGroup {
   async start(): Promise<void> {
     this.engine.prepare();
     await this.#lifecycle.start();
+    await this.engine.actors.start();
   }
 
   /** Starts the app on `urls`; by default on `--urls`, else `PORT`, else `http://127.0.0.1:8080`. */
@@ -213,9 +215,12 @@ export class SwytchApp extends RouteGroup {
     return this.#listeners.open(addresses, options);
   }
 
-  /** Stops accepting requests, waits for those in flight, and ends the services. */
+  /** Stops accepting requests, waits for those in flight, drains the actors, and ends the services. */
   stop(): Promise<void> {
     const { engine } = this;
-    return this.#lifecycle.stop([() => this.#listeners.close(() => engine.drain())], [() => engine.services.dispose()]);
+    return this.#lifecycle.stop(
+      [() => this.#listeners.close(() => engine.drain())],
+      [() => engine.actors.shutDown(), () => engine.services.dispose()],
+    );
   }
 }

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
+import { ActorPool } from "../actors/actor-pool.js";
 import { Authentication } from "../auth/authentication.js";
 import { environmentName } from "../configuration/environment.js";
 import type { ErrorFormat } from "../contract/api.js";
@@ -22,6 +23,8 @@ export class Engine implements Host {
   readonly routes = new RouteTable();
   readonly services = new Container();
   readonly authentication = new Authentication();
+  readonly actors = new ActorPool(this);
+  readonly actorRefs = this.actors.refs;
   readonly contentRoot: string;
   readonly limits: Limits;
   readonly eventKeepAliveMs: number;

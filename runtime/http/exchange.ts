@@ -121,6 +121,10 @@ export class Exchange extends ReplyMaker implements FilterContext {
     return this.#log;
   }
 
+  get actors(): Host["actorRefs"] {
+    return this.host.actorRefs;
+  }
+
   get<Service>(key: ServiceKey<Service>): Service {
     if (!this.#scope) {
       const scope = this.host.services.createScope(this);

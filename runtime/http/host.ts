@@ -1,3 +1,4 @@
+import type { ActorRef } from "../actors/types.js";
 import type { Authentication } from "../auth/authentication.js";
 import type { ErrorFormat } from "../contract/api.js";
 import type { Container } from "../services/container.js";
@@ -16,6 +17,7 @@ export interface Host {
   readonly contentRoot: string;
   readonly routes: RouteTable;
   readonly services: Container;
+  readonly actorRefs: Readonly<Record<string, ActorRef>>;
   readonly authentication: Authentication;
   /** The format of errors that no operation answers for, such as an unknown path. */
   readonly errorFormat: ErrorFormat | undefined;

@@ -29,7 +29,8 @@ interface Registration extends ServiceOptions<unknown> {
   readonly create: ServiceFactory<unknown>;
 }
 
-function ownDisposer(instance: unknown): (() => unknown) | undefined {
+/** The way to end an object that knows how to end itself. */
+export function ownDisposer(instance: unknown): (() => unknown) | undefined {
   const method = Object(instance)[Symbol.asyncDispose] ?? Object(instance)[Symbol.dispose];
   return typeof method === "function" ? () => method.call(instance) : undefined;
 }

@@ -22,7 +22,9 @@ function importsOf({ file, text }) {
 const layers = [
   { folder: "runtime/contract/", only: /^(runtime\/contract\/|zod($|\/))/, breach: "../http/app.js" },
   { folder: "runtime/client/", only: /^runtime\/client\//, breach: "node:http" },
-  { folder: "runtime/", never: /^((generator|generated|spec|app)\/|(swytch|ts-morph|jiti)($|\/))/, breach: "ts-morph" },
+  { folder: "runtime/", never: /^((generator|generated|spec|app)\/|(swytch|ts-morph)($|\/))/, breach: "ts-morph" },
+  // Only a thread actor, which may run from source, needs a loader.
+  { folder: "runtime/http/", never: /^jiti($|\/)/, breach: "jiti" },
   {
     folder: "generator/",
     never: /^(runtime\/(?!contract\/)|(generated|spec|app)\/|swytch($|\/))/,

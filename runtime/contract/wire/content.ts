@@ -1,5 +1,5 @@
 import type { RequestBody } from "../media.js";
-import { contains, objectOf, type Shape } from "./shape.js";
+import { alternativesOf, contains, objectOf, type Shape } from "./shape.js";
 
 /** The event that carries an error once a stream has begun. */
 export const streamErrorEvent = "stream-error";
@@ -13,7 +13,17 @@ export function encodingOf(body: RequestBody, shape: Shape): "json" | "form" | "
 /** Whether a response is a problem document: `Problem`, or a schema made from it. */
 export function isProblem(status: number, shape: Shape): boolean {
   const required = objectOf(shape)?.properties.filter((property) => property.required) ?? [];
-  return status >= 400 && ["type", "title", "status"].every((name) => required.some((field) => field.name === name));
+  const has = (name: string, type: "string" | "number"): boolean =>
+    required.some(
+      (field) =>
+        field.name === name &&
+        alternativesOf(field.shape).every(
+          (option) =>
+            option.kind === type ||
+            (option.kind === "literal" && option.values.every((value) => typeof value === type)),
+        ),
+    );
+  return status >= 400 && has("type", "string") && has("title", "string") && has("status", "number");
 }
 
 /** Whether a media type is `accepted`, which may be a family such as `image/*`. */

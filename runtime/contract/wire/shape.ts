@@ -120,8 +120,8 @@ export type Shape = Notes &
     | { readonly kind: "reference"; readonly target: Definition }
   );
 
-/** Reports something that the wire cannot carry. */
-export type Refuse = (trail: Trail, problem: string, remedy: string) => void;
+/** Reports something that the wire cannot carry; with `anywhere`, something that is wrong even off the wire. */
+export type Refuse = (trail: Trail, problem: string, remedy: string, scope?: "anywhere") => void;
 
 export function follow(trail: Trail, step: string): Trail {
   return { owner: trail.owner, steps: [...trail.steps, step] };

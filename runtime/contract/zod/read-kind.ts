@@ -156,7 +156,8 @@ function isOneWay(schema: Schema): boolean {
 function readPipe(schema: Schema, pipe: core.$ZodPipeDef, trail: Trail, reader: Reader): Shape {
   const coerces = !isCodec(pipe) && !startsOpen(pipe) && definitionOf(pipe.out).coerce === true;
   if (reader.side === "response" && (isOneWay(schema) || coerces)) {
-    return refused(reader, trail, "a one-way transform cannot run backward for a response", useCodec);
+    reader.refuse(trail, "a one-way transform cannot run backward for a response", useCodec, "anywhere");
+    return { kind: "never" };
   }
   if (startsOpen(pipe)) return reader.read(pipe.out, trail);
   const first = reader.read(pipe.in, trail);

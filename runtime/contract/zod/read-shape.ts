@@ -123,14 +123,15 @@ export class ShapeReader {
   }
 
   #refuseStranger(value: unknown, trail: Trail): Shape {
+    const refuse = (problem: string, remedy: string): void => this.refuse(trail, problem, remedy, "anywhere");
     if (isZod3Schema(value)) {
-      this.refuse(trail, "this is a zod 3 schema", 'Install zod 4 and import { z } from "zod".');
+      refuse("this is a zod 3 schema", 'Install zod 4 and import { z } from "zod".');
     } else if (typeof value === "function") {
-      this.refuse(trail, "this is a function, not a schema", "Call it, as in z.string().");
+      refuse("this is a function, not a schema", "Call it, as in z.string().");
     } else if (value === undefined) {
-      this.refuse(trail, "this is undefined, not a schema", "Check the import; two spec files may import each other.");
+      refuse("this is undefined, not a schema", "Check the import; two spec files may import each other.");
     } else {
-      this.refuse(trail, "this is not a zod schema", "Wrap fields in z.object({ … }).");
+      refuse("this is not a zod schema", "Wrap fields in z.object({ … }).");
     }
     return { kind: "never" };
   }

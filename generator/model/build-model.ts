@@ -146,7 +146,16 @@ class ModelBuilder implements Reading {
     const auth = operation.auth ? this.#schemes.read(operation.auth, owner) : undefined;
     const isPlaced = sound.method !== undefined && sound.path !== undefined;
     const model = readOperation(
-      { operation, keys, groups, owner, auth, errorContent: this.#errorContent, isPlaced },
+      {
+        operation,
+        keys,
+        groups,
+        owner,
+        auth,
+        errorContent: this.#errorContent,
+        hasActors: Object.keys(this.#spec.options.actors ?? {}).length > 0,
+        isPlaced,
+      },
       this,
     );
     if (model) this.#owners.set(model, owner);

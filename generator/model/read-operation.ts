@@ -7,6 +7,7 @@ import type { FaultList, Owner } from "./fault-list.js";
 import type { AuthModel, Content, OperationModel } from "./model.js";
 import { type Reading, readRequestBody } from "./read-content.js";
 import { readResponses } from "./read-responses.js";
+import { runtimeStatuses } from "./runtime-statuses.js";
 
 function readTemplate(path: string, owner: Owner, faults: FaultList): PathTemplate | undefined {
   try {
@@ -66,11 +67,12 @@ export interface OperationSource {
   readonly errorContent: Content;
   /** Whether the route has a sound method and path. */
   readonly isPlaced: boolean;
+  readonly hasActors: boolean;
 }
 
 /** Checks one operation. Undefined if its path is too faulty to place it. */
 export function readOperation(
-  { operation, keys, groups, owner, auth, errorContent, isPlaced }: OperationSource,
+  { operation, keys, groups, owner, auth, errorContent, isPlaced, hasActors }: OperationSource,
   reading: Reading,
 ): OperationModel | undefined {
   const { faults, schemas } = reading;
@@ -87,34 +89,30 @@ export function readOperation(
   if (options.body && (method === "GET" || method === "HEAD")) {
     faults.add(owner, `a ${method} request cannot have a body`, "Move its fields to query, or use POST.");
   }
+  const levels = [...groups.map((group) => group.options), options];
+  // A version is a document of its own, so it would make a poor tag.
+  const tagged = groups.findIndex((group) => group.options.version === undefined);
   const request = {
+    keys,
+    name,
+    operationId: options.operationId ?? name,
+    method,
     template: template ?? parsePathTemplate("/"),
+    summary: options.summary,
+    description: options.description,
+    tags: levels.some((level) => level.tags)
+      ? [...new Set(levels.flatMap((level) => level.tags ?? []))]
+      : keys.slice(tagged, tagged + 1),
+    deprecated: levels.findLast((level) => level.deprecated !== undefined)?.deprecated ?? false,
+    version: groups.findLast((group) => group.options.version !== undefined)?.options.version,
+    auth,
     params,
     query: schemas.fields(options.query, "query", "request", owner.at("query")),
     headers: schemas.fields(options.headers, "header", "request", owner.at("headers")),
     cookies: schemas.fields(options.cookies, "cookie", "request", owner.at("cookies")),
     body: options.body ? readRequestBody(options.body, owner.at("body"), reading) : undefined,
-    auth,
   };
-  const responses = readResponses(operation, request, errorContent, owner, reading);
-  const levels = [...groups.map((group) => group.options), options];
-  const tags = [...new Set(levels.flatMap((level) => level.tags ?? []))];
-  // A version is a document of its own, so it would make a poor tag.
-  const tagged = groups.findIndex((group) => group.options.version === undefined);
-  return (
-    template && {
-      kind: "operation",
-      keys,
-      name,
-      operationId: options.operationId ?? name,
-      method,
-      summary: options.summary,
-      description: options.description,
-      tags: levels.some((level) => level.tags) ? tags : keys.slice(tagged, tagged + 1),
-      deprecated: levels.findLast((level) => level.deprecated !== undefined)?.deprecated ?? false,
-      version: groups.findLast((group) => group.options.version !== undefined)?.options.version,
-      ...request,
-      responses,
-    }
-  );
+  const added = runtimeStatuses(request, { validationStatus: operation.errors?.validationStatus ?? 400, hasActors });
+  const responses = readResponses(operation, added, errorContent, owner, reading);
+  return template && { kind: "operation", ...request, responses };
 }

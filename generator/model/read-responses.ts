@@ -4,9 +4,10 @@ import type { Operation } from "../../runtime/contract/operation.js";
 import { follow, type Trail } from "../../runtime/contract/wire/shape.js";
 import { scalarsOf, type TextField } from "../../runtime/contract/wire/text-fields.js";
 import type { Owner } from "./fault-list.js";
-import type { Content, OperationModel, ResponseModel } from "./model.js";
+import type { Content, ResponseModel } from "./model.js";
 import { responseRules, soundOptions } from "./options.js";
 import { type Reading, readResponseBody } from "./read-content.js";
+import type { RuntimeStatus } from "./runtime-statuses.js";
 
 /** The one JavaScript type that a header's text is read as; undefined if it could be several. */
 export function headerTypeOf({ layout }: TextField): string | undefined {
@@ -63,26 +64,6 @@ function readResponse(status: number, given: DetailedResponse, owner: Owner, rea
   };
 }
 
-type Request = Pick<OperationModel, "template" | "params" | "query" | "headers" | "cookies" | "body" | "auth">;
-
-/** The statuses that the runtime can answer for an operation, without its handler. */
-function runtimeStatuses(
-  { template, params, query, headers, cookies, body, auth }: Request,
-  validationStatus: number,
-): [number, string][] {
-  const hasInput = body !== undefined || [params, query, headers, cookies].some((fields) => fields.length > 0);
-  const statuses: [boolean, number, string][] = [
-    [hasInput, validationStatus, "The request is not valid."],
-    [auth !== undefined, 401, "The credential is missing or wrong."],
-    [auth !== undefined && (auth.roles.length > 0 || auth.policy !== undefined), 403, "The caller lacks the rights."],
-    [template.parameters.some((parameter) => parameter.constraints.length > 0), 404, "No route matches the path."],
-    [body !== undefined, 413, "The body is too large."],
-    [body !== undefined, 415, "The body's media type, charset or encoding is not supported."],
-    [true, 500, "The server failed."],
-  ];
-  return statuses.filter(([occurs]) => occurs).map(([, status, description]) => [status, description]);
-}
-
 function isSameContent(first: Content, second: Content): boolean {
   if (first.kind !== "json" || second.kind !== "json" || first.mediaType !== second.mediaType) return false;
   const targetOf = ({ shape }: typeof first): object => (shape.kind === "reference" ? shape.target : shape);
@@ -92,7 +73,7 @@ function isSameContent(first: Content, second: Content): boolean {
 /** The declared responses together with the runtime's, which have the body `errorContent`. */
 export function readResponses(
   operation: Operation,
-  request: Request,
+  added: readonly RuntimeStatus[],
   errorContent: Content,
   owner: Owner,
   reading: Reading,
@@ -118,10 +99,10 @@ export function readResponses(
       "Use null. Every GET route answers HEAD by itself.",
     );
   }
-  for (const [status, description] of runtimeStatuses(request, operation.errors?.validationStatus ?? 400)) {
+  for (const { status, description, headers } of added) {
     const declared = responses.get(status);
     if (!declared) {
-      responses.set(status, { status, description, headers: [], contents: [errorContent] });
+      responses.set(status, { status, description, headers, contents: [errorContent] });
       continue;
     }
     const contents = declared.contents.some((content) => isSameContent(content, errorContent))
@@ -131,7 +112,12 @@ export function readResponses(
     responses.set(status, {
       ...declared,
       contents,
-      headers: declared.headers.map((field) => ({ ...field, required: false })),
+      headers: [
+        ...declared.headers,
+        ...headers.filter(
+          (field) => !declared.headers.some((own) => own.wireName.toLowerCase() === field.wireName.toLowerCase()),
+        ),
+      ].map((field) => ({ ...field, required: false })),
     });
   }
   const sorted = [...responses.values()].sort((first, second) => first.status - second.status);

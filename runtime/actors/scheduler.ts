@@ -95,7 +95,10 @@ export class Scheduler {
 
   #pump(): void {
     while (this.backlog.hasReady) {
-      if (this.#isSliceOver()) return this.#wake();
+      if (this.#isSliceOver()) {
+        this.#wake();
+        return;
+      }
       const slot = this.#idle.pop() ?? this.#grow();
       const envelope = slot && this.backlog.take();
       if (!slot || !envelope) return;
@@ -147,7 +150,10 @@ export class Scheduler {
     this.#running++;
     try {
       const result = this.#invoke(slot, envelope);
-      if (!isThenable(result)) return this.#succeed(slot, envelope, result);
+      if (!isThenable(result)) {
+        this.#succeed(slot, envelope, result);
+        return;
+      }
       Promise.resolve(result).then(
         (reply) => {
           this.#now = performance.now();

@@ -87,5 +87,14 @@ export const events =
         close();
       }
     }
-    return Object.assign(read(), { close });
+    const reading = read();
+    const finish = reading.return.bind(reading);
+    return Object.assign(reading, {
+      close,
+      // A generator's own `return` skips `finally` before the first read, and waits behind a read in progress.
+      return(value: unknown) {
+        close();
+        return finish(value);
+      },
+    });
   };

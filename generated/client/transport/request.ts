@@ -28,12 +28,16 @@ export function urlOf({ baseUrl = "" }: Settings, { path, names }: Endpoint, inp
   return String(baseUrl).replace(/\/+$/, "") + filled + (query && `?${query}`);
 }
 
+/** HTTP trims a value and splits a list at commas, so what would not arrive equal is refused. */
 function headerValue(name: string, value: unknown): string {
-  if (!Array.isArray(value)) return textOf(value);
-  const items = value.map(textOf);
-  if (items.some((item) => item.includes(",")))
-    throw new TypeError(`An item of the header ${name} cannot hold a comma`);
-  return items.join(", ");
+  const isList = Array.isArray(value);
+  const items = (isList ? value : [value]).map(textOf);
+  const unfit = items.find(
+    (item) => item !== item.trim() || /[^\t -~\x80-\xff]/.test(item) || (isList && /^$|,/.test(item)),
+  );
+  if (unfit === undefined) return items.join(", ");
+  const more = isList ? ", or an item that is empty or has a comma" : "";
+  throw new TypeError(`The header ${name} cannot hold outer spaces, control characters or text beyond Latin-1${more}`);
 }
 
 function addCookies(headers: Headers, entries: [string, unknown][]): void {

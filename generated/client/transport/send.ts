@@ -33,7 +33,7 @@ export const backOff = (attempt: number): number => Math.min(250 * 2 ** attempt,
 function transmit(
   settings: Settings,
   { url, body, ...draft }: Draft,
-  redirect: "manual" | "follow",
+  redirect: "manual" | "follow" | "error",
   signal: AbortSignal,
 ): Promise<Response> {
   const { fetch: send = fetch, credentials, interceptors = [] } = settings;
@@ -68,7 +68,9 @@ async function attempt(
   signal: AbortSignal,
 ): Promise<Response> {
   const followsHere = auth?.in === "header" && !auth.prefix;
-  const mode = followsHere || redirects.some((status) => status in responses) ? "manual" : "follow";
+  // A stream cannot be sent twice, yet unless redirects are errors, Node's `fetch` keeps all of it in memory.
+  const undeclared = first.body instanceof ReadableStream ? "error" : followsHere ? "manual" : "follow";
+  const mode = redirects.some((status) => status in responses) ? "manual" : undeclared;
   let draft = first;
   for (let hops = 0; ; hops++) {
     const response = await transmit(settings, draft, mode, signal);

@@ -66,7 +66,8 @@ function report(error: unknown): void {
   const own = error instanceof Error ? Object.entries({ ...error, name: error.name }) : [];
   const fields = Object.fromEntries(own.filter(([, value]) => Object(value) !== value && typeof value !== "symbol"));
   try {
-    post({ kind: "failed", error, fields });
+    // A DOMException would arrive as an empty object.
+    post({ kind: "failed", error: error instanceof DOMException ? new Error(error.message) : error, fields });
   } catch {
     post({ kind: "failed", error: new Error(String(error)), fields });
   }

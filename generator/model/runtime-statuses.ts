@@ -1,0 +1,47 @@
+import type { Shape } from "../../runtime/contract/wire/shape.js";
+import type { TextField } from "../../runtime/contract/wire/text-fields.js";
+import type { OperationModel } from "./model.js";
+
+/** A status that the runtime can answer for an operation, without its handler. */
+export interface RuntimeStatus {
+  readonly status: number;
+  readonly description: string;
+  readonly headers: readonly TextField[];
+}
+
+type Request = Omit<OperationModel, "kind" | "responses">;
+
+const seconds: Shape = {
+  kind: "number",
+  integer: true,
+  multiples: [],
+  description: "Seconds to wait before trying again.",
+};
+const retryAfter: TextField = {
+  name: "retryAfter",
+  wireName: "Retry-After",
+  shape: seconds,
+  required: false,
+  layout: { kind: "scalar", shape: seconds },
+};
+
+/** With actors, any handler may meet a full mailbox. */
+export function runtimeStatuses(
+  { template, params, query, headers, cookies, body, auth }: Request,
+  { validationStatus, hasActors }: { validationStatus: number; hasActors: boolean },
+): RuntimeStatus[] {
+  const hasInput = body !== undefined || [params, query, headers, cookies].some((fields) => fields.length > 0);
+  const statuses: [occurs: boolean, status: number, description: string, ...headers: TextField[]][] = [
+    [hasInput, validationStatus, "The request is not valid."],
+    [auth !== undefined, 401, "The credential is missing or wrong."],
+    [auth !== undefined && (auth.roles.length > 0 || auth.policy !== undefined), 403, "The caller lacks the rights."],
+    [template.parameters.some((parameter) => parameter.constraints.length > 0), 404, "No route matches the path."],
+    [body !== undefined, 413, "The body is too large."],
+    [body !== undefined, 415, "The body's media type, charset or encoding is not supported."],
+    [hasActors, 429, "Too many requests, or too much work waiting.", retryAfter],
+    [true, 500, "The server failed."],
+  ];
+  return statuses
+    .filter(([occurs]) => occurs)
+    .map(([, status, description, ...fields]) => ({ status, description, headers: fields }));
+}

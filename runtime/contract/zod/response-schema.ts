@@ -27,8 +27,24 @@ function checkedLike(schema: Schema, replacement: Schema): Schema {
   return checks?.length ? pipe(replacement, rebuild(withDefinition(anything, { checks }), {})) : replacement;
 }
 
+const notDate = convert(anything, (value, payload) =>
+  value instanceof Date ? reportIssue(payload, "Expected an object, not a date") : value,
+);
+
+/** To zod a date is an object with no keys, so in a union an object with no required field would take it and send `{}`. */
+function refusingDates(schema: Schema, rewritten: Schema): Schema {
+  const definition = definitionOf(schema);
+  if (definition.type !== "object") return rewritten;
+  if (!Object.values(definition.shape).every((field) => mayBeAbsent(field, "response"))) return rewritten;
+  const guarded = pipe(notDate, rewritten);
+  // A discriminated union finds its branches by these.
+  Object.defineProperty(internal(guarded)._zod, "propValues", { get: () => internal(rewritten)._zod.propValues });
+  return guarded;
+}
+
 function exactly(schema: Schema, rewrite: Rewrite): Schema {
-  return rebuild(schema, { ...childChanges(schema, rewrite), ...(definitionOf(schema).coerce && { coerce: false }) });
+  const changes = { ...childChanges(schema, rewrite), ...(definitionOf(schema).coerce && { coerce: false }) };
+  return refusingDates(schema, rebuild(schema, changes));
 }
 
 /** The schema that checks a handler's value and strips it, but converts nothing. */
@@ -61,7 +77,10 @@ function backward(finish: (rewritten: Schema) => Schema): Rewrite {
     const changes = childChanges(schema, rewrite);
     if (!apart && Object.keys(changes).length === 0) return finish(exactly(schema, rewrite));
     // A refinement must see the handler's values, not the text that they become.
-    return pipe(outputSchemaOf(schema), apart ?? finish(withDefinition(schema, { ...changes, checks: [] })));
+    return pipe(
+      outputSchemaOf(schema),
+      apart ?? finish(refusingDates(schema, rebuild(schema, { ...changes, checks: [] }))),
+    );
   });
   return rewrite;
 }

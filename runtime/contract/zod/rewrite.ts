@@ -1,6 +1,7 @@
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
 import { definitionOf, internal, lazyTarget, withDefinition } from "./definitions.js";
+import { hasOverlappingParts, preferringConversions } from "./intersection.js";
 import { watchChecks, watchForPromise } from "./promise-watch.js";
 
 export type Rewrite = (schema: Schema) => Schema;
@@ -62,7 +63,9 @@ export function rebuild(schema: Schema, changes: Record<string, unknown>): Schem
     ...("transform" in definition && definition.transform && { transform: watchForPromise(definition.transform) }),
     ...changes,
   };
-  return Object.keys(all).length > 0 ? withDefinition(schema, all) : schema;
+  if (Object.keys(all).length === 0) return schema;
+  const copy = withDefinition(schema, all);
+  return hasOverlappingParts(schema) ? preferringConversions(copy) : copy;
 }
 
 export function pipe(first: Schema, second: Schema): Schema {

@@ -139,9 +139,28 @@ function guardedBranches(union: UnionShape): { shape: Shape; guards: Guard[] }[]
   return branches.every(isComplete) ? branches : undefined;
 }
 
+/** Whether `own` refuses what a caller sends for `other`. A key that it would only strip does not count. */
+function turnsAway(own: Shape, other: Shape): boolean {
+  const [mine, theirs] = [objectOf(own), objectOf(other)];
+  if (!mine || !theirs) return false;
+  const open: ObjectShape = { ...mine, rest: mine.rest ?? { kind: "unknown" } };
+  return guardAgainst(open, theirs) !== undefined;
+}
+
+/** The server tries the branches in order, so an earlier one could read a later one's date as a string, or the reverse. */
+function takesRivalsValues(union: UnionShape): boolean {
+  const leaves = union.options.flatMap(leavesOf);
+  return leaves.some((own, index) =>
+    leaves
+      .slice(union.exclusive ? 0 : index + 1)
+      .some((rival) => (clashes(own, rival) || clashes(rival, own)) && !turnsAway(own, rival)),
+  );
+}
+
 export function canTellApart(union: Shape, side: Side): boolean {
+  if (union.kind === "literal") return textKindOf(union) === undefined || !mayLookLike("bigint", union);
   if (union.kind !== "union" || (side === "request" && union.discriminator !== undefined)) return true;
-  return guardedBranches(union) !== undefined;
+  return guardedBranches(union) !== undefined && (side === "response" || !takesRivalsValues(union));
 }
 
 export function allOf(given: readonly (Plan | undefined)[]): Plan | undefined {

@@ -10,7 +10,7 @@ import { removeProjects } from "../support/project.js";
 import { serve, stopApps } from "../support/serve.js";
 import { mutationsOf } from "./mutations.js";
 import { code } from "./scalars.js";
-import { absent, build } from "./schemas.js";
+import { absent, build, hasMisfit } from "./schemas.js";
 
 const valuesPerSchema = 4;
 const mutationsPerValue = 4;
@@ -24,7 +24,7 @@ const show = (value) => inspect(value, { depth: null, breakLength: Infinity, com
 const refusals = [
   {
     problem: /told apart on the wire/,
-    source: /(union|Union|xor|nullable)\(.*(date|bigint|int64|\dn)|(date|bigint|int64|\dn).*(union|nullable)/,
+    source: /(union|Union|xor|nullable|literal)\(.*(date|bigint|int64|\dn)|(date|bigint|int64|\dn).*(union|nullable)/,
   },
   { problem: /as text, .* cannot be told apart/, source: /union|literal/ },
   { problem: /strict object intersected/, source: /intersection.*strictObject/ },
@@ -50,14 +50,15 @@ async function comparable(value) {
   return Object.fromEntries(await Promise.all(entries.map(async ([key, member]) => [key, await comparable(member)])));
 }
 
-/** The wire departs from zod in two ways: nothing is coerced, and a date is not an object. */
+/** The wire departs from zod in three ways: nothing is coerced, a date is not an object, and `unknown` is required. */
 function withWireRules(schema, seen = new Set()) {
   if (!schema?._zod?.parse || seen.has(schema)) return schema;
   const { def, parse, run, innerType } = seen.add(schema) && schema._zod;
   if (def.coerce) def.coerce = false;
-  if (def.type === "object") {
+  const isRefused = { object: (value) => value instanceof Date, unknown: (value) => value === undefined }[def.type];
+  if (isRefused) {
     schema._zod.parse = (payload, context) =>
-      parse(payload.value instanceof Date ? { ...payload, value: 0 } : payload, context);
+      (isRefused(payload.value) ? z.never()._zod.parse : parse)(payload, context);
     if (run === parse) schema._zod.run = schema._zod.parse;
   }
   for (const child of [innerType, Object.values(def), Object.values(def.shape ?? {})].flat(2))
@@ -70,7 +71,7 @@ async function samplesOf(item, seed) {
   const samples = [];
   const oracle = withWireRules(build(item.source));
   for (const sent of fc.sample(item.values, { seed, numRuns: valuesPerSchema })) {
-    if (sent === absent || item.canSend?.(sent) === false) continue;
+    if (sent === absent || hasMisfit(sent) || item.canSend?.(sent) === false) continue;
     try {
       const seen = await z.parseAsync(oracle, sent);
       const back = hasReply(item) ? await z.encodeAsync(oracle, seen) : undefined;

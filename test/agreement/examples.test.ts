@@ -1,7 +1,8 @@
 // Plain examples of what the random schemas have found.
-import { route } from "swytch/contract";
+import { api, route } from "swytch/contract";
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { faultsOf, projectOf } from "../support/project.js";
 import { serve } from "../support/serve.js";
 
 const at = new Date("2026-03-01T10:00:00Z");
@@ -21,6 +22,12 @@ const examples = {
   bigintsAndUnknown: [z.object({ ids: z.array(z.bigint()) }).and(z.object({ ids: z.unknown() })), { ids: [1n, 2n] }],
   intersectionInUnion: [z.union([Dated.and(z.looseObject({})), Filter]), { at }],
   asynchronousIntersection: [Dated.refine(async () => true).and(z.looseObject({})), { at }],
+  laterBranchHasDate: [z.union([z.object({ at: z.string(), id: z.int() }), Dated]), { at }],
+  strictBranchFirst: [z.union([z.strictObject({ at: z.string() }), Dated.extend({ id: z.int() })]), { at, id: 1 }],
+  unknownItem: [z.tuple([z.unknown()], z.int()), [null]],
+  unknownValues: [z.record(z.enum(["a", "b"]), z.any()), { a: 1, b: null }],
+  unknownWithFallback: [z.object({ a: z.unknown().catch(1) }), { a: 2 }],
+  optionalAfterUnknown: [z.object({ a: z.unknown().pipe(z.int().optional()), b: z.unknown().optional() }), { a: 1 }],
   boundInOnePart: [z.object({ id: z.bigint().min(5n) }).and(z.object({ id: z.bigint() })), { id: 5n }],
 };
 
@@ -42,4 +49,24 @@ test.each(Object.entries(examples))("%s arrives and comes back equal", async (na
 test("a value that one part of an intersection refuses is a 400 with that part's reason", async () => {
   const { status, body } = await send("/boundInOnePart", { json: { id: "4" } });
   expect([status, body.errors]).toEqual([400, [{ in: "body", path: ["id"], message: expect.stringContaining(">=5") }]]);
+});
+
+test("a value of any type must still be there", async () => {
+  expect((await send("/unknownItem", { json: [] })).status).toBe(400);
+  const { status, body } = await send("/unknownValues", { json: { a: 1 } });
+  expect([status, body.errors[0].path]).toEqual([400, ["b"]]);
+  expect(await client.unknownWithFallback({ body: {} })).toEqual({ a: 1 });
+});
+
+const Texted = z.object({ at: z.string() });
+
+test.each([
+  ["a literal with a bigint and digits", z.literal([5n, "7"])],
+  ["a string branch that would strip a later date branch", z.union([Texted, Dated.extend({ id: z.int() })])],
+  ["a date branch that would strip a later string branch", z.union([Dated, Texted.extend({ id: z.int() })])],
+  ["an xor that both branches would fit", z.xor([Dated.extend({ id: z.int() }), Texted])],
+])("%s is refused in a request", async (_name, body) => {
+  const routes = { add: route({ method: "POST", path: "/", body, responses: { 204: null } }) };
+  const faults = await faultsOf(projectOf(api({ title: "Test", version: "1", routes })));
+  expect(faults.map(({ problem }) => problem)).toEqual([expect.stringContaining("cannot be told apart on the wire")]);
 });

@@ -38,11 +38,31 @@ export const named = (inner) => wrap(inner, `named(${inner.source})`);
 export const list = (inner) => wrap(inner, `z.array(${inner.source})`, few(inner.values, 3));
 export const union = (options) => kind(`z.union([${sources(options)}])`, anyOf(options), options);
 
+/** `safeParse` still throws when the parts of an intersection give different values. */
+function parses(source, value) {
+  try {
+    return build(source).safeParse(value).success;
+  } catch {
+    return false;
+  }
+}
+
+/** Stands for a value that its own schema refuses. A union's other branch might take it, but the SDK's type need not. */
+const misfit = Symbol("misfit");
+export const hasMisfit = (value) =>
+  value === misfit || (typeof value === "object" && value !== null && Object.values(value).some(hasMisfit));
+
+function intersection(parts) {
+  const source = `z.intersection(${sources(parts)})`;
+  const fitting = (value) => (parses(source.replaceAll("async ", ""), value) ? value : misfit);
+  return kind(source, merged(...parts.map(({ values }) => values)).map(fitting), parts);
+}
+
 /** A default or a fallback is an output value, so it is made by parsing. That rules out asynchronous schemas. */
 export function filledIn(inner, wrapper) {
   if (inner.source.includes("async")) return fc.constant(optional(inner));
   return inner.values.map((value) => {
-    if (!build(inner.source).safeParse(value).success) return optional(inner);
+    if (hasMisfit(value) || !parses(inner.source, value)) return optional(inner);
     const filler = wrapper === "prefault" ? code(value) : `s.parse(${code(value)})`;
     return omissible(inner, `shared(${inner.source}, (s) => z.${wrapper}(s, ${filler}))`);
   });
@@ -185,9 +205,7 @@ function containersOf(inner) {
     tagged,
     { weight: 2, arbitrary: options.map(union) },
     options.map((own) => kind(`z.xor([${sources(own)}])`, anyOf(own), own)),
-    fc
-      .tuple(part, part)
-      .map((parts) => kind(`z.intersection(${sources(parts)})`, merged(...parts.map(({ values }) => values)), parts)),
+    fc.tuple(part, part).map(intersection),
     inner.map((item) =>
       wrap(item, `z.array(${item.source}).min(1).max(2)`, fc.array(item.values, { minLength: 1, maxLength: 2 })),
     ),

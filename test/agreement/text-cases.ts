@@ -4,8 +4,9 @@ import { fieldsOf, filledIn, jsonCases, list, named, nullable, object, optional,
 
 const textsIn = (value) => [value].flat().filter((item) => typeof item === "string");
 
-/** The SDK refuses any other value, as it would not arrive equal. */
+/** Any other value would not arrive equal: the SDK refuses it, or a text part loses its byte-order mark by design. */
 const sendable = {
+  multipart: (value) => textsIn(value).every((text) => !text.startsWith("\ufeff")),
   path: (value) => !["", ".", ".."].includes(value),
   header: (value) =>
     textsIn(value).every((text) => /^([!-~\xa1-\xff]([ -~\xa1-\xff]*[!-~\xa1-\xff])?)?$/.test(text)) &&

@@ -221,8 +221,12 @@ export function readKind(schema: Schema, trail: Trail, reader: Reader): Shape {
     case "undefined":
     case "void":
       return { kind: "never" };
-    case "literal":
-      return readLiterals(definition.values, trail, reader);
+    case "literal": {
+      const shape = readLiterals(definition.values, trail, reader);
+      // Several values are a union too, in which 5n and "7" look alike.
+      if (definition.values.length > 1) reader.unions.push({ shape, trail });
+      return shape;
+    }
     case "enum":
       return readLiterals(core.util.getEnumValues(definition.entries), trail, reader);
     case "array": {

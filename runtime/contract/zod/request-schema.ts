@@ -1,8 +1,8 @@
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
 import { parseBigint, parseDateTime } from "../wire/scalars.js";
-import { definitionOf, internal, startsOpen } from "./definitions.js";
-import { anything, childChanges, convert, type Rewrite, rebuild, reportIssue, rewriter } from "./rewrite.js";
+import { definitionOf, startsOpen } from "./definitions.js";
+import { anything, childChanges, convert, type Rewrite, rebuild, reportIssue, required, rewriter } from "./rewrite.js";
 
 /** `schema` as it is, ready for a parser: for a value that is not on the wire, such as the far end of a pipe. */
 export const nativeSchemaOf: Rewrite = rewriter((schema) => rebuild(schema, childChanges(schema, nativeSchemaOf)));
@@ -33,8 +33,10 @@ function withBigintLiterals(schema: Schema, values: readonly unknown[]): Schema 
 export const requestSchemaOf: Rewrite = rewriter((schema) => {
   const definition = definitionOf(schema);
   if (definition.type === "pipe") {
-    const out = startsOpen(definition) ? requestSchemaOf(definition.out) : nativeSchemaOf(definition.out);
-    return rebuild(schema, { in: internal(requestSchemaOf(definition.in)), out });
+    const [first, second] = startsOpen(definition)
+      ? [nativeSchemaOf, requestSchemaOf]
+      : [requestSchemaOf, nativeSchemaOf];
+    return rebuild(schema, { in: first(definition.in), out: second(definition.out) });
   }
   // Coercion would accept what the document refuses, such as null for a number.
   const exact = rebuild(schema, {
@@ -43,5 +45,7 @@ export const requestSchemaOf: Rewrite = rewriter((schema) => {
   });
   if (definition.type === "date") return convert(anything, readDate, exact);
   if (definition.type === "bigint") return convert(anything, readBigint, exact);
+  // zod would take a missing tuple item or record key as undefined, which is no JSON value.
+  if (definition.type === "any" || definition.type === "unknown") return required(exact);
   return definition.type === "literal" ? withBigintLiterals(exact, definition.values) : exact;
 });

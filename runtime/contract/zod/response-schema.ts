@@ -1,14 +1,21 @@
 // `z.encode` would do this job, but it bypasses zod's compiler and is some thirty times slower.
 // So each response schema is restated, once, as a schema that runs forward.
-import * as core from "zod/v4/core";
+import type * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
 import { hasTextForm, maxBigintLength } from "../wire/scalars.js";
 import { definitionOf, internal, isCodec, mayBeAbsent, startsOpen, withDefinition } from "./definitions.js";
 import { watchForPromise } from "./promise-watch.js";
-import { anything, childChanges, convert, pipe, type Rewrite, rebuild, reportIssue, rewriter } from "./rewrite.js";
-
-const required = (schema: Schema): Schema =>
-  new core.$ZodNonOptional({ type: "nonoptional", innerType: internal(schema) });
+import {
+  anything,
+  childChanges,
+  convert,
+  pipe,
+  type Rewrite,
+  rebuild,
+  reportIssue,
+  required,
+  rewriter,
+} from "./rewrite.js";
 
 /** Handles what only fills in or rewrites a request. Undefined for any other schema. */
 function withoutRequestAids(schema: Schema, rewrite: Rewrite): Schema | undefined {

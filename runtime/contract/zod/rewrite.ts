@@ -72,6 +72,9 @@ export function pipe(first: Schema, second: Schema): Schema {
   return new core.$ZodPipe({ type: "pipe", in: internal(first), out: internal(second) });
 }
 
+export const required = (schema: Schema): Schema =>
+  new core.$ZodNonOptional({ type: "nonoptional", innerType: internal(schema) });
+
 export const anything: Schema = new core.$ZodUnknown({ type: "unknown" });
 
 /** Runs `first`, then `convert`, then `second`. `convert` may return a promise, or report through the payload. */

@@ -11,6 +11,11 @@ export const actorFault = errorCatalogue({
   SWYTCH_ACTOR_STOPPED: "Send messages only while the app runs, and give it time to drain when it stops.",
   SWYTCH_ACTOR_THREAD_MODULE: "Export the factory from a module of its own, under the actor's name.",
   SWYTCH_ACTOR_THREAD_CRASHED: "Its next message gets a new thread.",
+  SWYTCH_ACTOR_DATASTORE_MISSING: 'Call app.addDatastore(connectionString, "postgres") before the app starts.',
+  SWYTCH_ACTOR_QUEUE_MISSING: "Install it: npm install pg-boss@12",
+  SWYTCH_ACTOR_UNSTORABLE: "Use only what JSON can hold, dates and bigints.",
+  SWYTCH_ACTOR_FORMAT_UNKNOWN: "If a later release of swytch wrote it, upgrade this process and replay the message.",
+  SWYTCH_ACTOR_ATTEMPT_LOST: "Check that the handler does not end its process or block the event loop.",
 });
 
 /** An actor has as many messages waiting as it may. Left uncaught in a request, this answers 429 with `Retry-After`. */

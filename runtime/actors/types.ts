@@ -18,20 +18,33 @@ export interface AskOptions {
 
 /** What a handler is told about its message. */
 export interface MessageContext {
+  /** Durable mode only: the same on every attempt, so that a handler can tell a repeat. */
+  readonly id?: string;
   readonly key: string | undefined;
   /** Above 1 only when a durable message is tried again. */
   readonly attempt: number;
-  /** Aborts when the app is stopping and has no more time to wait. */
+  /** Aborts when the app is stopping and has no more time to wait, or when a durable message may have gone to another process. */
   readonly signal: AbortSignal;
 }
 
 /** A message that could not be handled. */
 export interface DeadLetter {
+  /** Durable mode only: what `replay` and `discard` take. */
+  readonly id?: string;
   readonly actor: string;
   readonly message: string;
   readonly payload: unknown;
   readonly key: string | undefined;
   readonly error: unknown;
+}
+
+/** A durable message that has used up its attempts. It holds back its key until it is replayed or discarded. */
+export interface StoredDeadLetter extends DeadLetter {
+  readonly id: string;
+  /** The last attempt's error: its name, message, code and stack. */
+  readonly error: Error;
+  readonly attempts: number;
+  readonly failedAt: Date;
 }
 
 /** How busy an actor is in this process. */

@@ -1,0 +1,39 @@
+import { actorFault } from "../errors.js";
+import type { StoredDeadLetter } from "../types.js";
+import type { JobQueue } from "./job-queue.js";
+import { describeMessage, openFailure } from "./stored-message.js";
+
+/** An id may come from a request, and PostgreSQL fails on one that is no UUID. */
+const isId = (id: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id);
+
+/** A durable actor's dead letters, whichever process gave up on them. */
+export class DeadLetters {
+  readonly #actor: string;
+  readonly #queue: JobQueue;
+
+  constructor(actor: string, queue: JobQueue) {
+    this.#actor = actor;
+    this.#queue = queue;
+  }
+
+  async list(limit: number, offset: number): Promise<StoredDeadLetter[]> {
+    if (![limit, offset].every((count) => Number.isInteger(count) && count >= 0 && count < 2 ** 31))
+      throw actorFault("SWYTCH_ACTOR_OPTION_INVALID", "limit and offset must be whole numbers, from 0");
+    return (await this.#queue.listFailed(limit, offset)).map(({ id, data, output, retryCount, failedAt }) => ({
+      id,
+      actor: this.#actor,
+      ...describeMessage(data),
+      error: openFailure(output),
+      attempts: retryCount + 1,
+      failedAt,
+    }));
+  }
+
+  async replay(id: string): Promise<boolean> {
+    return isId(id) && (await this.#queue.boss.retry(this.#queue.name, id)).affected > 0;
+  }
+
+  async discard(id: string): Promise<boolean> {
+    return isId(id) && this.#queue.deleteFailed(id);
+  }
+}

@@ -10,6 +10,7 @@ export type {
   DeadLetter,
   MessageContext,
   MessageHandler,
+  StoredDeadLetter,
   TellOptions,
 } from "./actors/types.js";
 export type { AuthenticationHandler, AuthenticationResult, AuthorizationPolicy } from "./auth/authentication.js";
@@ -22,6 +23,17 @@ export {
   validateBearerToken,
 } from "./auth/bearer.js";
 export { type ConfigurationOptions, loadConfiguration } from "./configuration/load-configuration.js";
+export { DatastoreUnavailableError, UniqueViolationError } from "./data/errors.js";
+export type {
+  Connection,
+  Database,
+  DatastoreOptions,
+  Provider,
+  Query,
+  Sql,
+  SqlFragment,
+  Transaction,
+} from "./data/types.js";
 export { SwytchError } from "./errors/swytch-error.js";
 export type { Action, ActionContext } from "./http/action-types.js";
 export { SwytchApp } from "./http/app.js";

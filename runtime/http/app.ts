@@ -4,6 +4,7 @@ import type { ErrorRequestHandler, Express, RequestHandler } from "express";
 import type { ActorPool } from "../actors/actor-pool.js";
 import type { AuthenticationHandler, AuthorizationPolicy, GuardOptions } from "../auth/authentication.js";
 import type { Scheme } from "../contract/auth.js";
+import type { Connection, Database, DatastoreOptions, Provider } from "../data/types.js";
 import { ExpressBridge, type ExpressHandler } from "../express/bridge.js";
 import type { DisposableScope } from "../services/container.js";
 import type { ServiceInputs } from "../services/registry.js";
@@ -148,6 +149,26 @@ export class SwytchApp extends RouteGroup {
     return this.engine.services.createScope();
   }
 
+  /**
+   * Registers a database, by a URL or a `Host=…;Database=…` string. Nothing connects until it is used.
+   *
+   * @example app.addDatastore("data/app.db", "sqlite");
+   */
+  addDatastore(connectionString: string, provider: Provider, options?: DatastoreOptions): this {
+    this.engine.datastores.add(connectionString, provider, options);
+    return this;
+  }
+
+  /** A database that borrows a connection for each statement or transaction. A singleton or an actor may keep it. */
+  getDatastore(provider: Provider): Database {
+    return this.engine.datastores.get(provider);
+  }
+
+  /** A connection from the pool, outside any request. Release it, or declare it with `await using`. */
+  async getConnection(provider: Provider): Promise<Connection> {
+    return this.engine.datastores.get(provider).connect();
+  }
+
   #loadTemplates(): Promise<Templates> {
     const folder = join(this.engine.contentRoot, "templates");
     this.#templates ??= import("../views/templates.js").then((loaded) => new loaded.Templates(folder));
@@ -204,7 +225,7 @@ export class SwytchApp extends RouteGroup {
   /** Checks and prepares all that is registered. `listen` does this; call it yourself when you use `handler`. */
   async start(): Promise<void> {
     this.engine.prepare();
-    await this.#lifecycle.start();
+    await this.#lifecycle.start(() => this.engine.datastores.start());
     await this.engine.actors.start();
   }
 
@@ -215,12 +236,12 @@ export class SwytchApp extends RouteGroup {
     return this.#listeners.open(addresses, options);
   }
 
-  /** Stops accepting requests, waits for those in flight, drains the actors, and ends the services. */
+  /** Stops accepting requests, waits for those in flight, drains the actors, and ends services and datastores. */
   stop(): Promise<void> {
     const { engine } = this;
     return this.#lifecycle.stop(
       [() => this.#listeners.close(() => engine.drain())],
-      [() => engine.actors.shutDown(), () => engine.services.dispose()],
+      [() => engine.actors.shutDown(), () => engine.services.dispose(), () => engine.datastores.stop()],
     );
   }
 }

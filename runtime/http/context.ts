@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import type { Claims } from "../contract/auth.js";
 import type { Output, Schema } from "../contract/schema.js";
+import type { Connection, Provider } from "../data/types.js";
 import type { Services } from "../services/service-key.js";
 import type { Logger } from "./logger.js";
 import type { ServerEvent } from "./replies/event-stream.js";
@@ -26,6 +27,8 @@ export interface RequestContext extends Services {
   queryValues(name: string): readonly string[];
   /** The path of a named route, under the app's mount path. Values that the path has no place for become the query. */
   link(name: string, values?: LinkValues): string;
+  /** A connection from the pool. It is released when the request ends, and an open transaction is rolled back. */
+  getConnection(provider: Provider): Promise<Connection>;
   /** Runs `cleanUp` once the response is over, whether or not it succeeded. The last one added runs first. */
   defer(cleanUp: () => unknown): void;
 }

@@ -16,6 +16,7 @@ async function cleanUp(exchange: Exchange): Promise<void> {
       exchange.log.error({ err: error }, "A clean-up failed");
     }
   }
+  exchange.isOver = true;
 }
 
 function linger({ request }: Exchange): void {
@@ -25,6 +26,7 @@ function linger({ request }: Exchange): void {
 
 function finish(exchange: Exchange, done: () => void): void {
   if (!exchange.request.complete && exchange.response.statusCode >= 400) linger(exchange);
+  exchange.isOver = !exchange.cleanUps;
   if (exchange.cleanUps) cleanUp(exchange).then(done);
   else done();
 }

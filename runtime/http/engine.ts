@@ -4,6 +4,7 @@ import { ActorPool } from "../actors/actor-pool.js";
 import { Authentication } from "../auth/authentication.js";
 import { environmentName } from "../configuration/environment.js";
 import type { ErrorFormat } from "../contract/api.js";
+import { Datastores } from "../data/datastores.js";
 import { Container } from "../services/container.js";
 import { dispatch } from "./dispatch.js";
 import { Exchange } from "./exchange.js";
@@ -23,6 +24,7 @@ export class Engine implements Host {
   readonly routes = new RouteTable();
   readonly services = new Container();
   readonly authentication = new Authentication();
+  readonly datastores = new Datastores(this);
   readonly actors = new ActorPool(this);
   readonly actorRefs = this.actors.refs;
   readonly contentRoot: string;

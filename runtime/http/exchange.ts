@@ -4,6 +4,7 @@ import type { Readable } from "node:stream";
 import type { AuthenticationResult } from "../auth/authentication.js";
 import type { Claims } from "../contract/auth.js";
 import type { Schema } from "../contract/schema.js";
+import type { Connection, Provider } from "../data/types.js";
 import type { DisposableScope } from "../services/container.js";
 import type { ServiceKey } from "../services/service-key.js";
 import { openBody, readBody } from "./binding/body-bytes.js";
@@ -41,6 +42,8 @@ export class Exchange extends ReplyMaker implements FilterContext {
   /** The body's bytes, kept so that a middleware and a handler can both read it. */
   bodyBytes: Promise<Buffer> | undefined = undefined;
   cleanUps: (() => unknown)[] | undefined = undefined;
+  /** Whether the clean-ups have run, so that one added now never would. */
+  isOver = false;
   #queryFields: Fields | undefined;
   #queryParams: Record<string, string | undefined> | undefined;
   #controller: AbortController | undefined;
@@ -132,6 +135,10 @@ export class Exchange extends ReplyMaker implements FilterContext {
       this.defer(() => scope.dispose());
     }
     return this.#scope.get(key);
+  }
+
+  getConnection(provider: Provider): Promise<Connection> {
+    return this.host.datastores.connectFor(this, provider);
   }
 
   link(name: string, values?: LinkValues): string {

@@ -1,6 +1,7 @@
 import type { ActorRef } from "../actors/types.js";
 import type { Authentication } from "../auth/authentication.js";
 import type { ErrorFormat } from "../contract/api.js";
+import type { Datastores } from "../data/datastores.js";
 import type { Container } from "../services/container.js";
 import type { Eventually } from "./eventually.js";
 import type { Exchange } from "./exchange.js";
@@ -17,6 +18,7 @@ export interface Host {
   readonly contentRoot: string;
   readonly routes: RouteTable;
   readonly services: Container;
+  readonly datastores: Datastores;
   readonly actorRefs: Readonly<Record<string, ActorRef>>;
   readonly authentication: Authentication;
   /** The format of errors that no operation answers for, such as an unknown path. */

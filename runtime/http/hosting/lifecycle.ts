@@ -9,9 +9,11 @@ export class Lifecycle {
   #starting: Promise<void> | undefined;
   #stopping: Promise<void> | undefined;
 
-  start(): Promise<void> {
+  /** The app's own hooks run after `first`. */
+  start(first: Hook): Promise<void> {
     this.#starting ??= (async () => {
       await this.#stopping;
+      await first();
       for (const hook of this.startHooks) await hook();
     })().catch((error: unknown) => {
       this.#starting = undefined;

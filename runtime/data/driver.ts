@@ -1,0 +1,69 @@
+import { dataFault } from "./errors.js";
+import type { Settings } from "./settings/settings.js";
+
+export interface Outcome {
+  rows: unknown[];
+  /** Rows inserted, updated or deleted. */
+  count: number;
+}
+
+/** One of a driver's connections. It is given one call at a time. */
+export interface Session {
+  readonly raw: unknown;
+  run(text: string, values: readonly unknown[]): Promise<Outcome>;
+  begin(): Promise<unknown>;
+  commit(): Promise<unknown>;
+  rollback(): Promise<unknown>;
+  /** Gives the connection back with no transaction open, or closes it. */
+  release(): Promise<void> | void;
+}
+
+export interface Pool {
+  acquire(): Promise<Session>;
+  close(): Promise<unknown>;
+}
+
+/** How a provider's SQL is spelled. */
+export interface Dialect {
+  /** `position` counts from 1. */
+  placeholder(position: number): string;
+  quote(name: string): string;
+  /** `before`, which ends in `in (`, followed by a list of nothing. */
+  emptyList(before: string): string;
+  /** Whether the driver takes arrays and objects, which otherwise go as JSON text. */
+  readonly bindsStructures?: boolean;
+  savepoint(name: string): { begin: string; commit?: string; rollback: readonly string[] };
+}
+
+/** What each file in `providers/` exports. */
+export interface Driver {
+  readonly dialect: Dialect;
+  /** Loads the package and makes a pool, without connecting. */
+  open(settings: Settings): Promise<Pool>;
+  classify(error: unknown): "unique" | "unavailable" | undefined;
+}
+
+export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+export const standardSavepoint: Dialect["savepoint"] = (name) => ({
+  begin: `savepoint ${name}`,
+  commit: `release savepoint ${name}`,
+  rollback: [`rollback to savepoint ${name}`, `release savepoint ${name}`],
+});
+
+/** A 64-bit integer is a number wherever that is exact, so that ids and counts are alike on every provider. */
+export function narrowInteger(value: string | bigint): number | bigint {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : BigInt(value);
+}
+
+export const codeOf = (error: unknown): string => String(Object(error).code ?? "");
+
+/** Waits for the import of an optional package, and says what to install if it is not there. */
+export async function installed<Module>(name: string, loading: Promise<Module>): Promise<Module> {
+  try {
+    return await loading;
+  } catch (error) {
+    if (!codeOf(error).endsWith("MODULE_NOT_FOUND")) throw error;
+    throw dataFault("SWYTCH_DATA_DRIVER_MISSING", `This datastore needs its driver: run "npm install ${name}"`, error);
+  }
+}

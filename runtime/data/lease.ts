@@ -1,0 +1,55 @@
+import type { Dialect, Session } from "./driver.js";
+import type { Provider } from "./types.js";
+
+/** What a lease needs from the datastore that lent it. */
+export interface Lender {
+  readonly provider: Provider;
+  readonly dialect: Dialect;
+  /** Turns a driver's error into one of ours. */
+  translate(error: unknown): Error;
+  returned(lease: Lease): void;
+}
+
+const ignore = (): void => {};
+
+/** A borrowed session. Calls reach it one at a time and in order, the last being its release. */
+export class Lease {
+  readonly lender: Lender;
+  readonly session: Session;
+  /** Whether `begin` was sent and neither `commit` nor `rollback` has succeeded since. */
+  inTransaction = false;
+  /** How many savepoints there have been, which names the next. */
+  savepoints = 0;
+  #last: Promise<unknown> = Promise.resolve();
+  #releasing: Promise<void> | undefined;
+
+  constructor(lender: Lender, session: Session) {
+    this.lender = lender;
+    this.session = session;
+  }
+
+  get isReleased(): boolean {
+    return this.#releasing !== undefined;
+  }
+
+  call<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
+    const result = this.#last
+      .then(() => work(this.session))
+      .catch((error: unknown) => {
+        throw this.lender.translate(error);
+      });
+    this.#last = result.catch(ignore);
+    return result;
+  }
+
+  /** Never rejects: a connection that cannot be rolled back is broken, and its server drops the transaction. */
+  release(): Promise<void> {
+    this.#releasing ??= this.#last
+      .then(() => this.inTransaction && this.session.rollback())
+      .catch(ignore)
+      .then(() => this.session.release())
+      .catch(ignore)
+      .then(() => this.lender.returned(this));
+    return this.#releasing;
+  }
+}

@@ -1,0 +1,90 @@
+import type Oracle from "oracledb";
+import { codeOf, type Driver, doubleQuoted, installed, narrowInteger, type Session } from "../driver.js";
+import { defined, type Settings } from "../settings/settings.js";
+import { invalidQuery } from "../statement.js";
+
+function readNumber(text: unknown): unknown {
+  if (typeof text !== "string") return text;
+  return /^-?\d+$/.test(text) ? narrowInteger(text) : Number(text);
+}
+
+function sessionOf(oracle: typeof Oracle, raw: Oracle.Connection): Session {
+  let autoCommit = true;
+  const fetchTypeHandler: Oracle.ExecuteOptions["fetchTypeHandler"] = (column) => {
+    // Oracle puts unquoted names in upper case, where the other providers' come back in lower case.
+    if (column.name === column.name.toUpperCase()) column.name = column.name.toLowerCase();
+    if (column.dbType === oracle.DB_TYPE_NUMBER) return { type: oracle.STRING, converter: readNumber };
+    if (column.dbType === oracle.DB_TYPE_BLOB) return { type: oracle.BUFFER };
+    const isLongText = column.dbType === oracle.DB_TYPE_CLOB || column.dbType === oracle.DB_TYPE_NCLOB;
+    return isLongText ? { type: oracle.STRING } : undefined;
+  };
+  const bound = (value: unknown): unknown => {
+    // Before version 23, SQL has no booleans. Later ones take 0 and 1 for them.
+    if (typeof value === "boolean") return Number(value);
+    return value instanceof Date ? { val: value, type: oracle.DB_TYPE_TIMESTAMP_TZ } : value;
+  };
+  return {
+    raw,
+    async run(text, values) {
+      const options = { autoCommit, outFormat: oracle.OUT_FORMAT_OBJECT, fetchTypeHandler };
+      // The values have been checked by `Statement`.
+      const { rows = [], rowsAffected = 0 } = await raw.execute(text, values.map(bound) as never[], options);
+      return { rows, count: rowsAffected };
+    },
+    // A transaction starts with its first statement.
+    async begin() {
+      autoCommit = false;
+    },
+    async commit() {
+      await raw.commit();
+      autoCommit = true;
+    },
+    async rollback() {
+      await raw.rollback();
+      autoCommit = true;
+    },
+    // The driver rolls back what is not committed, and drops a connection that is not healthy.
+    release: () => raw.close(),
+  };
+}
+
+function connectStringOf({ host = "localhost", port, database, sslMode = "disable" }: Settings): string {
+  // A descriptor, an Easy Connect string or a TNS alias.
+  if (/[(/]/.test(host) || (port === undefined && database === undefined)) return host;
+  const protocol = sslMode === "disable" || sslMode === "prefer" ? "tcp" : "tcps";
+  return `${protocol}://${host.includes(":") ? `[${host}]` : host}:${port ?? 1521}/${database ?? ""}`;
+}
+
+export const driver: Driver = {
+  dialect: {
+    placeholder: (position) => `:${position}`,
+    quote(name) {
+      if (name.includes('"')) throw invalidQuery("An Oracle identifier cannot hold a double quote");
+      // The reverse of what is done to a column's name, so that a plain name means the same quoted as unquoted.
+      return doubleQuoted(/^[a-z][a-z\d_$#]*$/.test(name) ? name.toUpperCase() : name);
+    },
+    emptyList: (before) => `${before}select null from dual where 1 = 0`,
+    savepoint: (name) => ({ begin: `savepoint ${name}`, rollback: [`rollback to savepoint ${name}`] }),
+  },
+
+  async open(settings) {
+    const { default: oracle } = await installed("oracledb", import("oracledb"));
+    const pool = await oracle.createPool({
+      ...defined({ user: settings.user, password: settings.password }),
+      connectString: connectStringOf(settings),
+      poolMin: 0,
+      poolMax: settings.maxConnections,
+      queueTimeout: settings.timeoutMs,
+      transportConnectTimeout: Math.ceil(settings.timeoutMs / 1000),
+      ...settings.driverOptions,
+    });
+    return { acquire: async () => sessionOf(oracle, await pool.getConnection()), close: () => pool.close(0) };
+  },
+
+  classify(error) {
+    if (codeOf(error) === "ORA-00001") return "unique";
+    const lost =
+      /^(NJS-(003|040|50\d|51\d|521)|DPI-10[18]0|ORA-(00028|0101[24]|0103[34]|01089|0311[34]|03135|125\d\d))$/;
+    return lost.test(codeOf(error)) ? "unavailable" : undefined;
+  },
+};

@@ -1,9 +1,32 @@
-import { type AppOptions, SwytchApp } from "swytch";
-import { addActions } from "../generated/server/index.js";
+import { fileURLToPath } from "node:url";
+import { type AppOptions, SwytchApp, validateBearerToken } from "swytch";
+import type { z } from "zod";
+import { addActions, registerActors } from "../generated/server/index.js";
+import { user } from "../spec/accounts.js";
 import { actions } from "./actions/index.js";
+import { actors } from "./actors/index.js";
+import { Settings, settingsSchema } from "./settings.js";
+import { AccountStore } from "./storage/account-store.js";
+import { migrate } from "./storage/migrate.js";
+import { TodoStore } from "./storage/todo-store.js";
 
-export function createApp(options: AppOptions = {}): SwytchApp {
-  const app = new SwytchApp(options);
+export function createApp(given: z.input<typeof settingsSchema>, options: AppOptions = {}): SwytchApp {
+  const settings = settingsSchema.parse(given);
+  const contentRoot = fileURLToPath(new URL(".", import.meta.url));
+  const app = new SwytchApp({ contentRoot, enableStaticFileServer: true, precompileTemplates: true, ...options });
+
+  const provider = settings.databaseUrl ? "postgres" : "sqlite";
+  app.addDatastore(settings.databaseUrl || settings.databaseFile, provider);
+  const database = app.getDatastore(provider);
+  app.onStart(() => migrate(database));
+
+  app.addSingleton(Settings, () => settings);
+  app.addSingleton(AccountStore, () => new AccountStore(database));
+  app.addSingleton(TodoStore, () => new TodoStore(database));
+  app.addAuthentication(user, (ctx) => validateBearerToken(ctx, { secret: settings.tokenSecret }));
+
   addActions(app, actions);
+  registerActors(app, actors);
+  app.mapGet("/", async (ctx) => app.renderTemplate(ctx, "home", await ctx.get(TodoStore).totals()));
   return app;
 }

@@ -2,9 +2,11 @@
 import { createClient } from "../generated/client/index.js";
 import { createApp } from "./app.js";
 
-const app = createApp();
+const app = createApp({ databaseFile: ":memory:" });
 const { url } = await app.listen("http://127.0.0.1:0");
-const client = createClient({ baseUrl: url });
+const login = { name: "ann", password: "correct horse" };
+const { token } = await createClient({ baseUrl: url }).accounts.register({ body: login });
+const client = createClient({ baseUrl: url, auth: { user: token } });
 
 const todo = await client.todos.create({ body: { title: "Water the plants", due: new Date("2027-03-01T09:00:00Z") } });
 console.log("created:", todo);

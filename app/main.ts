@@ -1,4 +1,6 @@
+import { loadConfiguration } from "swytch";
 import { createApp } from "./app.js";
+import { settingsSchema } from "./settings.js";
 
-const { url } = await createApp().listen();
+const { url } = await createApp(loadConfiguration(settingsSchema)).listen();
 console.log(`The todo service is at ${url}`);

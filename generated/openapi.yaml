@@ -10,16 +10,153 @@ info:
 servers:
   - url: /
 tags:
+  - name: accounts
+    description: Get a token.
   - name: todos
     description: Keep a list of things to do.
 paths:
+  /accounts:
+    post:
+      operationId: accounts.register
+      summary: Open an account
+      tags:
+        - accounts
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Login"
+      responses:
+        "201":
+          description: Created
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Session"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "409":
+          description: Conflict
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: The body's media type, charset or encoding is not supported.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /accounts/login:
+    post:
+      operationId: accounts.login
+      summary: Log in
+      tags:
+        - accounts
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/Login"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Session"
+        "400":
+          description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: Unauthorized
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: The body is too large.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: The body's media type, charset or encoding is not supported.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /todos:
     get:
       operationId: todos.list
       summary: List todos, oldest first
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       parameters:
         - name: done
           in: query
@@ -27,11 +164,13 @@ paths:
             type: boolean
         - name: tag
           in: query
-          description: Keeps the todos that have all of these tags.
+          description: Keeps the todos that have one of these tags.
           schema:
             type: array
             items:
               type: string
+              minLength: 1
+              pattern: ^\P{Cc}*$
         - name: limit
           in: query
           schema:
@@ -58,8 +197,31 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "500":
           description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
           content:
             application/problem+json:
               schema:
@@ -69,7 +231,8 @@ paths:
       summary: Add a todo
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       requestBody:
         required: true
         content:
@@ -94,6 +257,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "413":
           description: The body is too large.
           content:
@@ -106,23 +275,25 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "500":
           description: The server failed.
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
-    delete:
-      operationId: todos.clear
-      summary: Delete every todo
-      tags:
-        - todos
-      security: []
-      responses:
-        "204":
-          description: No Content
-        "500":
-          description: The server failed.
+        "503":
+          description: Service Unavailable
           content:
             application/problem+json:
               schema:
@@ -133,7 +304,8 @@ paths:
       summary: Get a todo
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       parameters:
         - name: id
           in: path
@@ -154,8 +326,25 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "404":
           description: Not Found
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
           content:
             application/problem+json:
               schema:
@@ -166,12 +355,19 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
     patch:
       operationId: todos.update
       summary: Change a todo
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       parameters:
         - name: id
           in: path
@@ -198,6 +394,12 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "404":
           description: Not Found
           content:
@@ -216,8 +418,25 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "500":
           description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
           content:
             application/problem+json:
               schema:
@@ -227,7 +446,8 @@ paths:
       summary: Delete a todo
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       parameters:
         - name: id
           in: path
@@ -244,8 +464,25 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "404":
           description: Not Found
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
           content:
             application/problem+json:
               schema:
@@ -256,13 +493,20 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /todos/changes:
     get:
       operationId: todos.watch
       summary: Follow changes as they happen
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       responses:
         "200":
           description: OK
@@ -324,8 +568,31 @@ paths:
                     required:
                       - event
                       - data
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "500":
           description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
           content:
             application/problem+json:
               schema:
@@ -333,10 +600,11 @@ paths:
   /todos/import:
     post:
       operationId: todos.import
-      summary: Add a todo for each line of a text
+      summary: Add a todo for each line of a text, in the background
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       requestBody:
         required: true
         content:
@@ -344,16 +612,16 @@ paths:
             schema:
               type: string
       responses:
-        "201":
-          description: Created
-          content:
-            application/json:
-              schema:
-                type: array
-                items:
-                  $ref: "#/components/schemas/Todo"
+        "202":
+          description: Accepted
         "400":
           description: The request is not valid.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "401":
+          description: The credential is missing or wrong.
           content:
             application/problem+json:
               schema:
@@ -370,8 +638,25 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "500":
           description: The server failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
           content:
             application/problem+json:
               schema:
@@ -382,7 +667,8 @@ paths:
       summary: Download the list
       tags:
         - todos
-      security: []
+      security:
+        - user: []
       responses:
         "200":
           description: OK
@@ -391,14 +677,54 @@ paths:
               schema:
                 type: string
                 format: binary
+        "401":
+          description: The credential is missing or wrong.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "429":
+          description: Too many requests, or too much work waiting.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "500":
           description: The server failed.
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "503":
+          description: Service Unavailable
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
 components:
   schemas:
+    Login:
+      type: object
+      properties:
+        name:
+          type: string
+          pattern: ^[\w.-]{1,40}$
+          examples:
+            - ann
+        password:
+          type: string
+          minLength: 8
+          maxLength: 200
+          examples:
+            - correct horse
+      required:
+        - name
+        - password
     NewTodo:
       type: object
       properties:
@@ -406,6 +732,7 @@ components:
           type: string
           minLength: 1
           maxLength: 200
+          pattern: ^\P{Cc}*$
           examples:
             - Water the plants
         done:
@@ -419,14 +746,14 @@ components:
           x-type: date
           description: When it should be done.
           default: null
-        tags:
-          type: array
-          items:
-            type: string
-            minLength: 1
-            maxLength: 30
-          maxItems: 10
-          default: []
+        tag:
+          type:
+            - string
+            - "null"
+          minLength: 1
+          maxLength: 30
+          pattern: ^\P{Cc}*$
+          default: null
       required:
         - title
     Problem:
@@ -478,6 +805,13 @@ components:
         - title
         - status
       description: An RFC 9457 problem document.
+    Session:
+      type: object
+      properties:
+        token:
+          type: string
+      required:
+        - token
     Todo:
       type: object
       properties:
@@ -487,6 +821,7 @@ components:
           type: string
           minLength: 1
           maxLength: 200
+          pattern: ^\P{Cc}*$
           examples:
             - Water the plants
         done:
@@ -498,19 +833,19 @@ components:
           format: date-time
           x-type: date
           description: When it should be done.
-        tags:
-          type: array
-          items:
-            type: string
-            minLength: 1
-            maxLength: 30
-          maxItems: 10
+        tag:
+          type:
+            - string
+            - "null"
+          minLength: 1
+          maxLength: 30
+          pattern: ^\P{Cc}*$
       required:
         - id
         - title
         - done
         - due
-        - tags
+        - tag
       description: Something to do.
     TodoChanges:
       type: object
@@ -519,6 +854,7 @@ components:
           type: string
           minLength: 1
           maxLength: 200
+          pattern: ^\P{Cc}*$
           examples:
             - Water the plants
         done:
@@ -529,13 +865,13 @@ components:
             - "null"
           format: date-time
           x-type: date
-        tags:
-          type: array
-          items:
-            type: string
-            minLength: 1
-            maxLength: 30
-          maxItems: 10
+        tag:
+          type:
+            - string
+            - "null"
+          minLength: 1
+          maxLength: 30
+          pattern: ^\P{Cc}*$
     TodoPage:
       type: object
       properties:
@@ -548,3 +884,9 @@ components:
       required:
         - items
         - total
+  securitySchemes:
+    user:
+      type: http
+      scheme: bearer
+      bearerFormat: JWT
+      description: The token that registering or logging in gives.

@@ -1,17 +1,19 @@
-import { binary, events, group, Problem, response, route, text } from "swytch/contract";
+import { actor, binary, events, group, Problem, response, route, text } from "swytch/contract";
 import { z } from "zod";
+import { user } from "./accounts.js";
+
+const line = z
+  .string()
+  .min(1)
+  .regex(/^\P{Cc}*$/u, "Control characters are not allowed");
 
 export const Todo = z
   .object({
     id: z.int(),
-    title: z
-      .string()
-      .min(1)
-      .max(200)
-      .meta({ examples: ["Water the plants"] }),
+    title: line.max(200).meta({ examples: ["Water the plants"] }),
     done: z.boolean().default(false),
     due: z.date().nullable().default(null).describe("When it should be done."),
-    tags: z.array(z.string().min(1).max(30)).max(10).default([]),
+    tag: line.max(30).nullable().default(null),
   })
   .meta({ id: "Todo", description: "Something to do." });
 
@@ -23,7 +25,7 @@ const TodoChanges = z
     title: Todo.shape.title,
     done: z.boolean(),
     due: z.date().nullable(),
-    tags: Todo.shape.tags.unwrap(),
+    tag: Todo.shape.tag.unwrap(),
   })
   .partial()
   .meta({ id: "TodoChanges" });
@@ -31,7 +33,7 @@ const TodoChanges = z
 const params = z.object({ id: z.int().positive() });
 
 export const todos = group(
-  { prefix: "/todos", description: "Keep a list of things to do." },
+  { prefix: "/todos", auth: user, description: "Keep a list of things to do." },
   {
     list: route({
       method: "GET",
@@ -39,7 +41,7 @@ export const todos = group(
       summary: "List todos, oldest first",
       query: z.object({
         done: z.boolean().optional(),
-        tag: z.array(z.string()).optional().describe("Keeps the todos that have all of these tags."),
+        tag: z.array(line).optional().describe("Keeps the todos that have one of these tags."),
         limit: z.int().min(1).max(100).default(20),
         offset: z.int().min(0).default(0),
       }),
@@ -68,7 +70,6 @@ export const todos = group(
       params,
       responses: { 204: null, 404: Problem },
     }),
-    clear: route({ method: "DELETE", path: "", summary: "Delete every todo", responses: { 204: null } }),
     watch: route({
       method: "GET",
       path: "/changes",
@@ -78,9 +79,9 @@ export const todos = group(
     import: route({
       method: "POST",
       path: "/import",
-      summary: "Add a todo for each line of a text",
+      summary: "Add a todo for each line of a text, in the background",
       body: text(),
-      responses: { 201: z.array(Todo) },
+      responses: { 202: null },
     }),
     export: route({
       method: "GET",
@@ -90,3 +91,10 @@ export const todos = group(
     }),
   },
 );
+
+export const importer = actor({
+  description: "Adds long lists of todos, so that no request waits for them.",
+  messages: { addAll: { payload: z.object({ owner: z.string(), titles: z.array(Todo.shape.title) }) } },
+  instances: { min: 1, max: 4 },
+  mailbox: 100,
+});

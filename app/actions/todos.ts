@@ -1,58 +1,51 @@
 import type { TodosActions } from "../../generated/server/index.js";
-import { TodoStore } from "../todo-store.js";
+import { Todo } from "../../spec/todos.js";
+import { TodoStore } from "../storage/todo-store.js";
 
-const store = new TodoStore();
+const missing = "No such todo";
 
 export const todos: TodosActions = {
-  list({ query: { done, tag = [], limit, offset } }) {
-    const found = store
-      .all()
-      .filter((todo) => todo.done === (done ?? todo.done) && tag.every((name) => todo.tags.includes(name)));
-    return { items: found.slice(offset, offset + limit), total: found.length };
+  list(ctx) {
+    return ctx.get(TodoStore).list(ctx.user.sub, ctx.query);
   },
 
-  create(ctx) {
-    const todo = store.add(ctx.body);
+  async create(ctx) {
+    const todo = await ctx.get(TodoStore).add(ctx.user.sub, ctx.body);
     return ctx.toCreated(todo, { headers: { location: ctx.link("todos.get", { id: todo.id }) } });
   },
 
-  get(ctx) {
-    return store.find(ctx.params.id) ?? ctx.toNotFound({ detail: "No such todo" });
+  async get(ctx) {
+    return (await ctx.get(TodoStore).find(ctx.user.sub, ctx.params.id)) ?? ctx.toNotFound(missing);
   },
 
-  update(ctx) {
-    const todo = store.find(ctx.params.id);
-    if (!todo) return ctx.toNotFound({ detail: "No such todo" });
-    const { title = todo.title, done = todo.done, due = todo.due, tags = todo.tags } = ctx.body;
-    return store.save({ id: todo.id, title, done, due, tags });
+  async update(ctx) {
+    return (await ctx.get(TodoStore).change(ctx.user.sub, ctx.params.id, ctx.body)) ?? ctx.toNotFound(missing);
   },
 
-  delete(ctx) {
-    return store.remove(ctx.params.id) ? ctx.toNoContent() : ctx.toNotFound({ detail: "No such todo" });
-  },
-
-  clear() {
-    for (const { id } of store.all()) store.remove(id);
+  async delete(ctx) {
+    return (await ctx.get(TodoStore).remove(ctx.user.sub, ctx.params.id)) ? ctx.toNoContent() : ctx.toNotFound(missing);
   },
 
   async *watch(ctx) {
-    yield* store.changes(ctx.signal);
+    yield* ctx.get(TodoStore).changes(ctx.user.sub, ctx.signal);
   },
 
-  import(ctx) {
+  async import(ctx) {
     const titles = ctx.body
       .split(/[\r\n]+/)
       .map((line) => line.trim())
       .filter(Boolean);
-    if (titles.some((title) => [...title].length > 200)) {
-      return ctx.toValidationProblem([{ in: "body", path: [], message: "A line may have 200 characters" }]);
-    }
-    return titles.map((title) => store.add({ title, done: false, due: null, tags: [] }));
+    const fault = titles.map((title) => Todo.shape.title.safeParse(title).error?.issues[0]).find(Boolean);
+    if (fault) return ctx.toValidationProblem([{ in: "body", path: [], message: fault.message }]);
+    // The key keeps one owner's imports in order.
+    await ctx.actors.importer.tell("addAll", { owner: ctx.user.sub, titles }, { key: ctx.user.sub });
+    return ctx.toAccepted();
   },
 
-  export() {
+  async export(ctx) {
+    const { items } = await ctx.get(TodoStore).list(ctx.user.sub, { limit: Number.MAX_SAFE_INTEGER, offset: 0 });
     return new File(
-      store.all().map((todo) => `- [${todo.done ? "x" : " "}] ${todo.title}\n`),
+      items.map((todo) => `- [${todo.done ? "x" : " "}] ${todo.title}\n`),
       "todos.md",
     );
   },

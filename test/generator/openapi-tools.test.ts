@@ -13,12 +13,14 @@ const caller = `import createClient from "openapi-fetch";
 import type { paths } from "./schema.js";
 
 export async function use(baseUrl: string) {
-  const client = createClient<paths>({ baseUrl });
-  const body = { title: "Water", due: "2027-03-01T11:00:00+02:00", tags: ["a b", "c,d"] };
+  const login = { name: "ann", password: "correct horse" };
+  const session = await createClient<paths>({ baseUrl }).POST("/accounts", { body: login });
+  const client = createClient<paths>({ baseUrl, headers: { authorization: "Bearer " + session.data?.token } });
+  const body = { title: "Water", due: "2027-03-01T11:00:00+02:00", tag: "c,d e" };
   const created = await client.POST("/todos", { body });
   const params = { path: { id: created.data?.id ?? 0 } };
   const changed = await client.PATCH("/todos/{id}", { params, body: { done: true } });
-  const listed = await client.GET("/todos", { params: { query: { tag: body.tags, done: true, limit: 1 } } });
+  const listed = await client.GET("/todos", { params: { query: { tag: ["a b", body.tag], done: true, limit: 1 } } });
   const exported = await client.GET("/todos/export", { parseAs: "text" });
   const invalid = await client.POST("/todos", { body: { title: "" } });
   const deleted = await client.DELETE("/todos/{id}", { params });
@@ -45,10 +47,10 @@ test("a client made by openapi-typescript and openapi-fetch compiles, and calls 
   const project = createProject({ "schema.ts": types, "caller.ts": caller });
   expect(await compile(project)).toEqual([]);
   const { use } = await project.import("caller.ts");
-  const { id, ...outcome } = await use(await listen(createApp({ logger: false })));
+  const { id, ...outcome } = await use(await listen(createApp({ databaseFile: ":memory:" }, { logger: false })));
   expect(outcome).toEqual({
     location: `/todos/${id}`,
-    changed: { id, title: "Water", done: true, due: "2027-03-01T09:00:00.000Z", tags: ["a b", "c,d"] },
+    changed: { id, title: "Water", done: true, due: "2027-03-01T09:00:00.000Z", tag: "c,d e" },
     titles: ["Water"],
     exported: expect.stringContaining("- [x] Water\n"),
     invalid: [["title"]],

@@ -49,19 +49,13 @@ export interface TodosClient {
    */
   delete: Call<types.TodosDeleteRequest, types.TodosDeleteResponse, types.TodosDeleteResult>;
   /**
-   * Delete every todo
-   *
-   * `DELETE /todos`
-   */
-  clear: OpenCall<types.TodosClearRequest, types.TodosClearResponse, types.TodosClearResult>;
-  /**
    * Follow changes as they happen
    *
    * `GET /todos/changes`
    */
   watch: OpenCall<types.TodosWatchRequest, types.TodosWatchResponse, types.TodosWatchResult>;
   /**
-   * Add a todo for each line of a text
+   * Add a todo for each line of a text, in the background
    *
    * `POST /todos/import`
    */
@@ -80,61 +74,116 @@ export function createTodosClient(options: ApiClientOptions): TodosClient {
     list: call(options, {
       method: "GET",
       path: "/todos",
-      responses: { 200: json(revivals.reviveTodoPage), 400: json(), 500: json() },
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
+      responses: {
+        200: json(revivals.reviveTodoPage),
+        400: json(),
+        401: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
+        500: json(),
+        503: json(),
+      },
     }),
     create: call(options, {
       method: "POST",
       path: "/todos",
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
       body: jsonBody,
       responses: {
         201: withHeaders(json(revivals.reviveTodo), { location: ["location", "string"] }),
         400: json(),
+        401: json(),
         413: json(),
         415: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
         500: json(),
+        503: json(),
       },
     }),
     get: call(options, {
       method: "GET",
       path: "/todos/{id}",
-      responses: { 200: json(revivals.reviveTodo), 400: json(), 404: json(), 500: json() },
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
+      responses: {
+        200: json(revivals.reviveTodo),
+        400: json(),
+        401: json(),
+        404: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
+        500: json(),
+        503: json(),
+      },
     }),
     update: call(options, {
       method: "PATCH",
       path: "/todos/{id}",
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
       body: jsonBody,
       responses: {
         200: json(revivals.reviveTodo),
         400: json(),
+        401: json(),
         404: json(),
         413: json(),
         415: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
         500: json(),
+        503: json(),
       },
     }),
     delete: call(options, {
       method: "DELETE",
       path: "/todos/{id}",
-      responses: { 204: empty, 400: json(), 404: json(), 500: json() },
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
+      responses: {
+        204: empty,
+        400: json(),
+        401: json(),
+        404: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
+        500: json(),
+        503: json(),
+      },
     }),
-    clear: call(options, { method: "DELETE", path: "/todos", responses: { 204: empty, 500: json() } }),
     watch: call(options, {
       method: "GET",
       path: "/todos/changes",
-      responses: { 200: events({ changed: revivals.reviveTodo, deleted: null }), 500: json() },
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
+      responses: {
+        200: events({ changed: revivals.reviveTodo, deleted: null }),
+        401: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
+        500: json(),
+        503: json(),
+      },
     }),
     import: call(options, {
       method: "POST",
       path: "/todos/import",
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
       body: rawBody("text/plain; charset=utf-8"),
       responses: {
-        201: json({ each: revivals.reviveTodo }),
+        202: empty,
         400: json(),
+        401: json(),
         413: json(),
         415: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
         500: json(),
+        503: json(),
       },
     }),
-    export: call(options, { method: "GET", path: "/todos/export", responses: { 200: file, 500: json() } }),
+    export: call(options, {
+      method: "GET",
+      path: "/todos/export",
+      auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
+      responses: {
+        200: file,
+        401: json(),
+        429: withHeaders(json(), { retryAfter: ["Retry-After", "number"] }),
+        500: json(),
+        503: json(),
+      },
+    }),
   };
 }

@@ -7,7 +7,6 @@ import type { Connection, DatastoreOptions, Provider } from "./types.js";
 
 interface DatastoreHost {
   readonly log: Logger;
-  readonly contentRoot: string;
 }
 
 /** An app's datastores, one for each provider. */
@@ -20,7 +19,7 @@ export class Datastores {
   }
 
   add(connectionString: string, provider: Provider, options: DatastoreOptions = {}): void {
-    const settings = resolveSettings(connectionString, provider, options, this.#host.contentRoot);
+    const settings = resolveSettings(connectionString, provider, options);
     if (this.#stores.has(provider))
       throw dataFault("SWYTCH_DATA_DUPLICATE", `A ${provider} datastore is already registered`);
     this.#stores.set(provider, new Datastore(settings, this.#host));

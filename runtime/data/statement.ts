@@ -46,7 +46,13 @@ export class Statement {
     if (fault) throw invalidQuery(`Value ${this.values.length + 1} of the query is ${fault}, which cannot be bound`);
     if (typeof value !== "object" || value === null || value instanceof Date) return value;
     if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
-    return Array.isArray(value) && this.dialect.bindsStructures ? value : JSON.stringify(value);
+    if (Array.isArray(value) && this.dialect.bindsStructures) return value;
+    try {
+      return JSON.stringify(value);
+    } catch (error) {
+      const reason = error instanceof Error ? error.message.split("\n")[0] : error;
+      throw invalidQuery(`Value ${this.values.length + 1} of the query cannot be written as JSON (${reason})`);
+    }
   }
 }
 

@@ -120,7 +120,8 @@ export const driver: Driver = {
         inUtc.add(connection.connection);
         return new MysqlSession(connection);
       },
-      close: () => pool.end(),
+      // Ending reports the failure of a connection that was still being made, and ends the others all the same.
+      close: () => pool.end().catch(() => {}),
     };
   },
 

@@ -28,10 +28,12 @@ class SqliteSession implements Session {
   readonly raw: Libsql.Database;
   readonly #locks: LockWaits;
   readonly #idle: Libsql.Database[];
+  readonly #isReadOnly: boolean;
   /** A statement that gave up on a lock stays active, and would keep its connection from committing. */
   #isSpoiled = false;
 
-  constructor(raw: Libsql.Database, locks: LockWaits, idle: Libsql.Database[]) {
+  constructor(raw: Libsql.Database, locks: LockWaits, idle: Libsql.Database[], isReadOnly: boolean) {
+    this.#isReadOnly = isReadOnly;
     this.raw = raw;
     this.#locks = locks;
     this.#idle = idle;
@@ -47,18 +49,31 @@ class SqliteSession implements Session {
         outline,
       );
       let prepared: Libsql.Statement | undefined;
-      await this.#whenUnlocked(() => {
+      const attempt = (): void => {
         prepared ??= this.raw.prepare(text);
         const rows = rowsOf(prepared, bound);
         if (typeof rows !== "number") outcome.rows = rows;
         if (changes) outcome.count += typeof rows === "number" ? rows : rows.length;
-      });
+      };
+      const writes = changes || /^(create|alter|drop)\b/i.test(outline);
+      await (writes && !this.raw.inTransaction ? this.#withLock(attempt) : this.#whenUnlocked(attempt));
     }
     return outcome;
   }
 
+  /** Takes the lock ahead of the statement, so that giving up on it leaves the connection unspoiled. */
+  async #withLock(attempt: () => void): Promise<void> {
+    await this.begin();
+    try {
+      await this.#whenUnlocked(attempt);
+      await this.commit();
+    } finally {
+      await this.rollback();
+    }
+  }
+
   // A deferred transaction that reads and then writes fails outright if another has written in between.
-  begin = (): Promise<void> => this.execute("begin immediate");
+  begin = (): Promise<void> => this.execute(this.#isReadOnly ? "begin" : "begin immediate");
   commit = (): Promise<void> => this.execute("commit");
   // Some errors roll the transaction back by themselves.
   rollback = async (): Promise<void> => (this.raw.inTransaction ? this.execute("rollback") : undefined);
@@ -115,9 +130,9 @@ export const driver: Driver = {
     return {
       async acquire() {
         const reused = idle.pop();
-        if (reused) return new SqliteSession(reused, locks, idle);
+        if (reused) return new SqliteSession(reused, locks, idle, isReadOnly);
         if (!isInMemory) await mkdir(dirname(path), { recursive: true });
-        const session = new SqliteSession(new Native(path, { ...driverOptions, timeout: 0 }), locks, idle);
+        const session = new SqliteSession(new Native(path, { ...driverOptions, timeout: 0 }), locks, idle, isReadOnly);
         try {
           await session.execute("pragma foreign_keys = on");
           if (isReadOnly) await session.execute("pragma query_only = on");

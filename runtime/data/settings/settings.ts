@@ -76,21 +76,21 @@ function serverOf({ host, port }: Fields, provider: Provider): Pick<Settings, "h
   };
 }
 
-function fileOf({ host, mode = "", password }: Fields, root: string): Pick<Settings, "host" | "port"> {
+function fileOf({ host, mode = "", password }: Fields): Pick<Settings, "host" | "port"> {
   if (password) throw malformed("has a password, but SQLite files are not encrypted");
   if (!/^(memory|readonly|ro|readwrite(create)?|rwc?|)$/i.test(mode)) throw malformed("has an unknown mode");
   if (/^memory$/i.test(mode) || /^\/?:memory:$/i.test(host ?? "")) return { host: ":memory:", port: undefined };
   if (!host) throw malformed("names no file");
-  return { host: resolve(root, host), port: undefined };
+  return { host: resolve(host), port: undefined };
 }
 
-export function resolveSettings(text: string, provider: Provider, options: DatastoreOptions, root: string): Settings {
+export function resolveSettings(text: string, provider: Provider, options: DatastoreOptions): Settings {
   checkProvider(provider);
   const fields = readConnectionString(text, provider);
   const timeoutSeconds = wholeNumber(fields.timeoutSeconds, "timeout", 86_400) ?? 5;
   return {
     provider,
-    ...(provider === "sqlite" ? fileOf(fields, root) : serverOf(fields, provider)),
+    ...(provider === "sqlite" ? fileOf(fields) : serverOf(fields, provider)),
     database: fields.database,
     user: fields.user,
     password: fields.password,

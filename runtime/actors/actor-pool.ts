@@ -3,6 +3,9 @@ import { resolveSettings, settingProblems } from "../contract/actor-settings.js"
 import type { Eventually } from "../http/eventually.js";
 import type { Host } from "../http/host.js";
 import type { Logger } from "../http/logger.js";
+import { DeferredMailbox } from "./deferred-mailbox.js";
+import type { DeadLetters } from "./durable/dead-letters.js";
+import type { DurableMailbox } from "./durable/durable-mailbox.js";
 import { actorFault } from "./errors.js";
 import { type Instance, startInstance } from "./instance.js";
 import { LocalMailbox } from "./local-mailbox.js";
@@ -15,6 +18,7 @@ import type {
   AskOptions,
   DeadLetter,
   InferredMessages,
+  StoredDeadLetter,
   TellOptions,
 } from "./types.js";
 
@@ -39,6 +43,8 @@ export class ActorPool {
   readonly #actors = new Map<string, { actor: Registered; mailbox: Mailbox | undefined }>();
   readonly #hooks: ((letter: DeadLetter) => unknown)[] = [];
   readonly #hooksRunning = new Set<Promise<void>>();
+  #handledDurable: boolean | readonly string[] = true;
+  #isStarted = false;
   #isStopped = false;
   #stopping: Promise<void> | undefined;
 
@@ -110,8 +116,61 @@ export class ActorPool {
     const entry = this.#actors.get(name);
     if (!entry) throw unknownActor(name);
     if (this.#isStopped) throw actorFault("SWYTCH_ACTOR_STOPPED", `The actor ${name} has stopped`);
-    entry.mailbox ??= new LocalMailbox(entry.actor);
+    entry.mailbox ??=
+      entry.actor.settings.mode === "durable" ? this.#durableMailbox(entry.actor) : new LocalMailbox(entry.actor);
     return entry.mailbox;
+  }
+
+  #durableMailbox(actor: Registered): DeferredMailbox<DurableMailbox> {
+    const isHandler = (): boolean =>
+      typeof this.#handledDurable === "boolean" ? this.#handledDurable : this.#handledDurable.includes(actor.name);
+    return new DeferredMailbox(async () =>
+      (await import("./durable/open-mailbox.js")).openMailbox(this.#host, actor, isHandler),
+    );
+  }
+
+  /**
+   * Says which durable actors this process handles: all (the default), none, or those named. It can send to any.
+   *
+   * @example app.actors.handleDurable(process.env.ROLE === "worker");
+   */
+  handleDurable(actors: boolean | readonly string[]): this {
+    if (this.#isStarted) throw actorFault("SWYTCH_ACTOR_OPTION_INVALID", "handleDurable came after the app's start");
+    if (typeof actors !== "boolean" && !Array.isArray(actors))
+      throw actorFault("SWYTCH_ACTOR_OPTION_INVALID", "handleDurable takes true, false or a list of names");
+    this.#handledDurable = actors;
+    return this;
+  }
+
+  #checkDurable(name: string): void {
+    const entry = this.#actors.get(name);
+    if (!entry) throw unknownActor(name);
+    if (entry.actor.settings.mode !== "durable")
+      throw actorFault("SWYTCH_ACTOR_OPTION_INVALID", `The actor ${name} is not durable`);
+  }
+
+  async #deadLettersOf(name: string): Promise<DeadLetters> {
+    this.#checkDurable(name);
+    // `#mailboxOf` makes no other kind for a durable actor.
+    return (await (this.#mailboxOf(name) as DeferredMailbox<DurableMailbox>).load()).deadLetters();
+  }
+
+  /** A durable actor's dead letters, in the order sent: 100 of them, unless `limit` says otherwise. */
+  async deadLetters(
+    actor: string,
+    { limit = 100, offset = 0 }: { limit?: number; offset?: number } = {},
+  ): Promise<StoredDeadLetter[]> {
+    return (await this.#deadLettersOf(actor)).list(limit, offset);
+  }
+
+  /** Gives a dead letter one more attempt, ahead of the rest of its key. False if there is no such dead letter. */
+  async replay(actor: string, id: string): Promise<boolean> {
+    return (await this.#deadLettersOf(actor)).replay(id);
+  }
+
+  /** Deletes a dead letter, which lets the rest of its key go on. False if there is no such dead letter. */
+  async discard(actor: string, id: string): Promise<boolean> {
+    return (await this.#deadLettersOf(actor)).discard(id);
   }
 
   /** Resolves once the message is accepted. Throws at once on an unknown actor, a wrong payload or a full mailbox. */
@@ -139,7 +198,7 @@ export class ActorPool {
   }
 
   #deadLetter(actor: Registered, letter: DeadLetter): void {
-    actor.log.error({ err: letter.error, message: letter.message }, "A message could not be handled");
+    actor.log.error({ err: letter.error, id: letter.id, message: letter.message }, "A message could not be handled");
     for (const hook of this.#hooks) {
       const running: Promise<void> = Promise.resolve(letter)
         .then(hook)
@@ -151,6 +210,8 @@ export class ActorPool {
 
   /** @internal */
   async start(): Promise<void> {
+    if (typeof this.#handledDurable !== "boolean") for (const name of this.#handledDurable) this.#checkDurable(name);
+    this.#isStarted = true;
     this.#isStopped = false;
     for (const name of this.#actors.keys()) await this.#mailboxOf(name).start();
   }
@@ -174,6 +235,7 @@ export class ActorPool {
     let outcome: unknown;
     do outcome = await Promise.race([Promise.all(mailboxes().map((mailbox) => mailbox.drain())), late]);
     while (outcome !== "late" && mailboxes().some(isBusy));
+    this.#isStarted = false;
     this.#isStopped = true;
     const reason = actorFault("SWYTCH_ACTOR_STOPPED", "The app stopped before this message was handled");
     const closing = Promise.all(mailboxes().map((mailbox) => mailbox.close(reason)));

@@ -23,7 +23,10 @@ export interface ActorSettings {
    * After `limit` (5) failures within `withinMs` (10 seconds), it stays down for that long.
    */
   restarts?: { limit?: number; withinMs?: number; backoffMs?: number };
-  /** In durable mode, a failed message is tried `limit` (5) more times, after `backoffMs` (1 second), doubling. */
+  /**
+   * In durable mode, a failed message is tried `limit` (5) more times. The wait starts at `backoffMs` (1 second),
+   * rounded up to whole seconds, and doubles.
+   */
   retries?: { limit?: number; backoffMs?: number };
   /** How long `ask` waits. 30 seconds by default. */
   askTimeoutMs?: number;

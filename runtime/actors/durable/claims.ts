@@ -51,7 +51,8 @@ export class Claims {
     this.#isRenewing = true;
     try {
       const jobs = due.map(({ job }) => job);
-      const renewed = new Set((await this.#queue.boss.touch(this.#queue.name, jobs)).settled);
+      const responses = await this.#queue.byLane(jobs, (lane, ofLane) => this.#queue.boss.touch(lane, ofLane));
+      const renewed = new Set(responses.flatMap(({ settled }) => settled ?? []));
       for (const claim of due) {
         if (renewed.has(claim.job.id)) claim.renewedAt = sentAt;
         else if (this.#held.has(claim)) claim.ending.abort(attemptLost());

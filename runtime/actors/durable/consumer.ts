@@ -49,9 +49,11 @@ export class Consumer {
   async #keepFetching(): Promise<void> {
     let isFailing = false;
     let nextSweep = 0;
+    const lanes = [...this.#queue.lanes];
     while (!this.#outcomes.isDraining) {
       try {
-        await this.#fetch();
+        // The lane that was served goes last, so that neither starves the other.
+        for (const lane of [...lanes]) if ((await this.#fetch(lane)) && lane === lanes[0]) lanes.reverse();
         if (performance.now() >= nextSweep) {
           await this.#outcomes.sweep();
           nextSweep = performance.now() + leaseMs / 2;
@@ -65,12 +67,12 @@ export class Consumer {
     }
   }
 
-  async #fetch(): Promise<void> {
+  async #fetch(lane: string): Promise<boolean> {
     const batchSize = this.#runner.appetite - this.#inHand.size;
-    if (batchSize <= 0) return;
+    if (batchSize <= 0 || this.#outcomes.isDraining) return false;
     const fetchedAt = performance.now();
-    const jobs = await this.#queue.boss.fetch(this.#queue.name, { batchSize, includeMetadata: true });
-    if (this.#isClosed) return;
+    const jobs = await this.#queue.boss.fetch(lane, { batchSize, includeMetadata: true });
+    if (this.#isClosed) return false;
     for (const job of jobs.toSorted((first, second) => Number(first.createdOn) - Number(second.createdOn))) {
       const claim = this.#claims.add(job, fetchedAt);
       const handling = this.#seeThrough(claim).finally(() => {
@@ -81,6 +83,7 @@ export class Consumer {
       });
       this.#inHand.add(handling);
     }
+    return jobs.length > 0;
   }
 
   async #seeThrough(claim: Claim): Promise<void> {

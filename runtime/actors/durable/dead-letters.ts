@@ -30,7 +30,9 @@ export class DeadLetters {
   }
 
   async replay(id: string): Promise<boolean> {
-    return isId(id) && (await this.#queue.boss.retry(this.#queue.name, id)).affected > 0;
+    if (!isId(id)) return false;
+    for (const lane of this.#queue.lanes) if ((await this.#queue.boss.retry(lane, id)).affected > 0) return true;
+    return false;
   }
 
   async discard(id: string): Promise<boolean> {

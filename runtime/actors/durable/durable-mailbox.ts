@@ -76,7 +76,8 @@ export class DurableMailbox implements Mailbox {
       stored
         .then(async (id) => {
           this.#consumer?.wake();
-          return collectReply(await this.#open(), id, asking.signal);
+          const queue = await this.#open();
+          return collectReply(queue.boss, queue.laneOf(key), id, asking.signal);
         })
         .then(resolve, reject);
     }).finally(() => {

@@ -36,7 +36,7 @@ export class Outcomes {
       const jobs: Job[] = [];
       const stored = turn().then(() => {
         this.#batch = undefined;
-        return this.#queue.boss.deleteJob(this.#queue.name, jobs);
+        return this.#queue.byLane(jobs, (lane, ofLane) => this.#queue.boss.deleteJob(lane, ofLane));
       });
       this.#batch = { jobs, stored };
     }
@@ -45,16 +45,15 @@ export class Outcomes {
   }
 
   async succeed(claim: Claim, reply: string | undefined): Promise<void> {
-    const { boss, name } = this.#queue;
+    const { job } = claim;
     await this.#persist(claim, () =>
-      reply === undefined ? this.#delete(claim.job) : boss.complete(name, claim.job, { reply }),
+      reply === undefined ? this.#delete(job) : this.#queue.boss.complete(job.name, job, { reply }),
     );
   }
 
   async fail(claim: Claim, error: unknown): Promise<void> {
-    const { boss, name } = this.#queue;
-    const { id, data, retryCount, retryLimit } = claim.job;
-    const response = await this.#persist(claim, () => boss.fail(name, claim.job, storeFailure(error)));
+    const { id, name, data, retryCount, retryLimit } = claim.job;
+    const response = await this.#persist(claim, () => this.#queue.boss.fail(name, claim.job, storeFailure(error)));
     const contents = describeMessage(data);
     if (retryCount >= retryLimit && response?.affected) this.#actor.deadLetter({ id, ...contents, error });
     else

@@ -157,6 +157,10 @@ paths:
         - todos
       security:
         - user: []
+      x-pagination:
+        offset: offset
+        items: items
+        total: total
       parameters:
         - name: done
           in: query

@@ -45,6 +45,7 @@ export const todos = group(
         limit: z.int().min(1).max(100).default(20),
         offset: z.int().min(0).default(0),
       }),
+      pagination: { offset: "offset", items: "items", total: "total" },
       responses: { 200: z.object({ items: z.array(Todo), total: z.int() }).meta({ id: "TodoPage" }) },
     }),
     create: route({

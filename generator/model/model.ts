@@ -3,6 +3,7 @@ import type { ResolvedSettings } from "../../runtime/contract/actor-settings.js"
 import type { ApiOptions } from "../../runtime/contract/api.js";
 import type { Credential } from "../../runtime/contract/auth.js";
 import type { PathTemplate } from "../../runtime/contract/path-template.js";
+import type { ResolvedPolicies } from "../../runtime/contract/policies.js";
 import type { Definition, Shape } from "../../runtime/contract/wire/shape.js";
 import type { TextField } from "../../runtime/contract/wire/text-fields.js";
 
@@ -39,6 +40,15 @@ export interface AuthModel {
   readonly policy: string | undefined;
 }
 
+/** Paging by cursor if it has `next`, and else by offset. Each list of keys leads into the success response's body. */
+export interface PaginationModel {
+  readonly parameter: TextField;
+  readonly items: readonly string[];
+  readonly item: Shape;
+  readonly next: readonly string[] | undefined;
+  readonly total: readonly string[] | undefined;
+}
+
 export interface OperationModel {
   readonly kind: "operation";
   readonly keys: readonly string[];
@@ -52,6 +62,9 @@ export interface OperationModel {
   readonly deprecated: boolean;
   readonly version: string | undefined;
   readonly auth: AuthModel | undefined;
+  readonly policies: ResolvedPolicies;
+  readonly idempotent: boolean;
+  readonly pagination: PaginationModel | undefined;
   readonly params: readonly TextField[];
   readonly query: readonly TextField[];
   readonly headers: readonly TextField[];

@@ -3,7 +3,8 @@ import type { ActorOptions, Message } from "../../runtime/contract/actor.js";
 import type { ApiOptions, ErrorFormat } from "../../runtime/contract/api.js";
 import type { GroupOptions } from "../../runtime/contract/group.js";
 import type { DetailedResponse } from "../../runtime/contract/media.js";
-import { methods, type RouteOptions } from "../../runtime/contract/route.js";
+import { policyProblems } from "../../runtime/contract/policies.js";
+import { methods, type Pagination, type RouteOptions } from "../../runtime/contract/route.js";
 import type { FaultList, Owner } from "./fault-list.js";
 
 interface Rule {
@@ -24,6 +25,7 @@ const number: Rule = { expected: "a number", test: (value) => typeof value === "
 const flag: Rule = { expected: "true or false", test: (value) => typeof value === "boolean" };
 const texts: Rule = { expected: "an array of strings", test: (value) => Array.isArray(value) && value.every(isText) };
 const record: Rule = { expected: "an object", test: isRecord };
+const policies: Rule = { ...record };
 const textRecord: Rule = {
   expected: "an object of strings",
   test: (value) => isRecord(value) && Object.values(value).every(isText),
@@ -56,6 +58,9 @@ export const routeRules: Rules<RouteOptions> = {
   body: schema,
   responses,
   auth,
+  policies,
+  idempotent: flag,
+  pagination: record,
   summary: text,
   description: text,
   tags: texts,
@@ -63,10 +68,13 @@ export const routeRules: Rules<RouteOptions> = {
   operationId: { expected: "a string that is not empty", test: (value) => isText(value) && value !== "" },
 };
 
+export const paginationRules: Rules<Pagination> = { cursor: text, next: text, offset: text, total: text, items: text };
+
 export const groupRules: Rules<GroupOptions> = {
   prefix: path,
   params: schema,
   auth,
+  policies,
   responses,
   tags: texts,
   description: text,
@@ -95,6 +103,7 @@ export const apiRules: Rules<ApiOptions> = {
   tags: textRecord,
   prefix: path,
   auth,
+  policies,
   responses,
   errors: record,
   routes: required(record),
@@ -182,6 +191,10 @@ export function soundOptions<Options>(
           `${key} is undefined`,
           "Remove the option, or check the import; two spec files may import each other.",
         );
+    } else if (rule === policies && isRecord(value)) {
+      const problems = policyProblems(value);
+      for (const problem of problems) faults.add(owner, problem, "Correct the option.");
+      if (problems.length === 0) sound[key] = value;
     } else if (rule.test(value)) sound[key] = value;
     else
       faults.add(

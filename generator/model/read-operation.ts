@@ -1,11 +1,14 @@
 import type { Group } from "../../runtime/contract/group.js";
 import type { Operation } from "../../runtime/contract/operation.js";
 import { type PathTemplate, PathTemplateError, parsePathTemplate } from "../../runtime/contract/path-template.js";
+import { resolvePolicies } from "../../runtime/contract/policies.js";
+import type { RouteOptions } from "../../runtime/contract/route.js";
 import type { Shape } from "../../runtime/contract/wire/shape.js";
 import type { TextField } from "../../runtime/contract/wire/text-fields.js";
 import type { FaultList, Owner } from "./fault-list.js";
 import type { AuthModel, Content, OperationModel } from "./model.js";
 import { type Reading, readRequestBody } from "./read-content.js";
+import { readPagination } from "./read-pagination.js";
 import { readResponses } from "./read-responses.js";
 import { runtimeStatuses } from "./runtime-statuses.js";
 
@@ -54,6 +57,24 @@ function checkParams(template: PathTemplate, params: readonly TextField[], owner
   }
 }
 
+/** A cache and an idempotency key both keep a response to send it again. */
+function checkReplayable(
+  { method, idempotent, headers, responses }: Pick<OperationModel, "method" | "idempotent" | "headers" | "responses">,
+  { policies }: RouteOptions,
+  owner: Owner,
+  faults: FaultList,
+): void {
+  if (policies?.cache && method !== "GET")
+    faults.add(owner, `a ${method} response cannot be cached`, "Remove policies.cache from this route.");
+  if (!idempotent) return;
+  if (["GET", "HEAD", "OPTIONS"].includes(method))
+    faults.add(owner, `a ${method} request is safe to repeat without a key`, "Remove idempotent.");
+  if (headers.some(({ wireName }) => wireName.toLowerCase() === "idempotency-key"))
+    faults.add(owner, "an idempotent route has the header Idempotency-Key already", "Remove it from headers.");
+  if (responses.some(({ contents }) => contents.some(({ kind }) => kind === "events")))
+    faults.add(owner, "an event stream cannot be sent again", "Remove idempotent.");
+}
+
 /** What a schema that has already been refused reads as. */
 const isUnread = (shape: Shape): boolean =>
   shape.kind === "never" || (shape.kind === "intersection" && shape.parts.some(isUnread));
@@ -92,6 +113,7 @@ export function readOperation(
   const levels = [...groups.map((group) => group.options), options];
   // A version is a document of its own, so it would make a poor tag.
   const tagged = groups.findIndex((group) => group.options.version === undefined);
+  const policies = resolvePolicies(operation.policies);
   const request = {
     keys,
     name,
@@ -106,6 +128,8 @@ export function readOperation(
     deprecated: levels.findLast((level) => level.deprecated !== undefined)?.deprecated ?? false,
     version: groups.findLast((group) => group.options.version !== undefined)?.options.version,
     auth,
+    policies: method === "GET" ? policies : { ...policies, cache: undefined },
+    idempotent: options.idempotent ?? false,
     params,
     query: schemas.fields(options.query, "query", "request", owner.at("query")),
     headers: schemas.fields(options.headers, "header", "request", owner.at("headers")),
@@ -114,5 +138,8 @@ export function readOperation(
   };
   const added = runtimeStatuses(request, { validationStatus: operation.errors?.validationStatus ?? 400, hasActors });
   const responses = readResponses(operation, added, errorContent, owner, reading);
-  return template && { kind: "operation", ...request, responses };
+  checkReplayable({ ...request, responses }, options, owner, faults);
+  const pagination =
+    options.pagination && readPagination(options.pagination, { query: request.query, responses }, owner, reading);
+  return template && { kind: "operation", ...request, pagination, responses };
 }

@@ -9,7 +9,7 @@ export interface RuntimeStatus {
   readonly headers: readonly TextField[];
 }
 
-type Request = Omit<OperationModel, "kind" | "responses">;
+type Request = Omit<OperationModel, "kind" | "responses" | "pagination">;
 
 const seconds: Shape = {
   kind: "number",
@@ -27,19 +27,23 @@ const retryAfter: TextField = {
 
 /** With actors, any handler may meet a full mailbox. */
 export function runtimeStatuses(
-  { template, params, query, headers, cookies, body, auth }: Request,
+  { template, params, query, headers, cookies, body, auth, policies, idempotent }: Request,
   { validationStatus, hasActors }: { validationStatus: number; hasActors: boolean },
 ): RuntimeStatus[] {
-  const hasInput = body !== undefined || [params, query, headers, cookies].some((fields) => fields.length > 0);
+  const hasInput =
+    body !== undefined || idempotent || [params, query, headers, cookies].some((fields) => fields.length > 0);
   const statuses: [occurs: boolean, status: number, description: string, ...headers: TextField[]][] = [
     [hasInput, validationStatus, "The request is not valid."],
     [auth !== undefined, 401, "The credential is missing or wrong."],
     [auth !== undefined && (auth.roles.length > 0 || auth.policy !== undefined), 403, "The caller lacks the rights."],
     [template.parameters.some((parameter) => parameter.constraints.length > 0), 404, "No route matches the path."],
+    [idempotent, 409, "The first request with this Idempotency-Key is still running.", retryAfter],
     [body !== undefined, 413, "The body is too large."],
     [body !== undefined, 415, "The body's media type, charset or encoding is not supported."],
-    [hasActors, 429, "Too many requests, or too much work waiting.", retryAfter],
+    [idempotent, 422, "This Idempotency-Key was used for a different request."],
+    [hasActors || policies.rateLimits.length > 0, 429, "Too many requests, or too much work waiting.", retryAfter],
     [true, 500, "The server failed."],
+    [policies.timeoutMs !== undefined, 504, "The request took too long."],
   ];
   return statuses
     .filter(([occurs]) => occurs)

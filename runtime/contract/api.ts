@@ -3,6 +3,7 @@ import type { Auth } from "./auth.js";
 import type { Members } from "./group.js";
 import type { Responses } from "./media.js";
 import { captureOrigin, type Origin } from "./origin.js";
+import type { Policies } from "./policies.js";
 import type { ProblemDocument } from "./problem.js";
 import type { Output, Schema } from "./schema.js";
 import type { ResponseValue, UserValue } from "./value-types.js";
@@ -36,6 +37,7 @@ export interface ApiOptions<
   /** A path before every route, such as `/api`. */
   prefix?: string;
   auth?: Guard;
+  policies?: Policies;
   /** Responses that every route may give. */
   responses?: Statuses;
   errors?: ErrorFormat<Errors>;

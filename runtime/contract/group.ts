@@ -1,6 +1,7 @@
 import type { Auth } from "./auth.js";
 import type { Responses } from "./media.js";
 import { captureOrigin, type Origin } from "./origin.js";
+import type { Policies } from "./policies.js";
 import type { Route } from "./route.js";
 import type { Output, Schema } from "./schema.js";
 import type { ResponseValue, UserValue } from "./value-types.js";
@@ -13,6 +14,7 @@ export interface GroupOptions<Params = Schema | undefined, Statuses = Responses,
   /** The parameters of the prefix. They join each route's own. */
   params?: Params;
   auth?: Guard;
+  policies?: Policies;
   /** Responses that every route below may give. */
   responses?: Statuses;
   /** By default, routes are tagged with the key of their top group. */

@@ -15,8 +15,9 @@ export {
   type TextMedia,
   text,
 } from "./media.js";
+export type { Policies } from "./policies.js";
 export { Problem, type ProblemDocument, type ValidationIssue } from "./problem.js";
-export { type Route, type RouteOptions, route } from "./route.js";
+export { type Pagination, type Route, type RouteOptions, route } from "./route.js";
 export type { Schema } from "./schema.js";
 export type { Bytes, EventsOf, WithHeaders } from "./value-types.js";
 export { wireName } from "./zod/metadata.js";

@@ -3,6 +3,7 @@ import { type Requirement, requirementOf } from "./auth.js";
 import type { Group, GroupOptions } from "./group.js";
 import type { DetailedResponse, Responses } from "./media.js";
 import { joinPaths } from "./path-template.js";
+import type { Policies } from "./policies.js";
 import type { Route } from "./route.js";
 import type { Schema } from "./schema.js";
 import { intersect } from "./zod/definitions.js";
@@ -17,6 +18,8 @@ export interface Operation {
   readonly responses: ReadonlyMap<number, DetailedResponse>;
   /** Undefined when the spec says nothing, so that an app-wide guard applies. */
   readonly auth: Requirement | false | undefined;
+  /** Those of the API, of each group and of the route, outermost first. */
+  readonly policies: readonly Policies[];
   readonly errors: ErrorFormat | undefined;
 }
 
@@ -41,6 +44,7 @@ export function resolveOperation(spec: Api, groups: readonly Group[], route: Rou
     params: params.length > 0 ? params.reduce(intersect) : undefined,
     responses: new Map(Object.entries(responses).map(([status, response]) => [Number(status), detailed(response)])),
     auth: auth && requirementOf(auth),
+    policies: levels.flatMap((level) => level.policies ?? []),
     errors: spec.options.errors,
   };
 }

@@ -1,11 +1,27 @@
 import type { Auth } from "./auth.js";
 import type { RequestBody, Responses } from "./media.js";
 import { captureOrigin, type Origin } from "./origin.js";
+import type { Policies } from "./policies.js";
 import type { Output, Schema } from "./schema.js";
 import type { BodyValue, ResponseValue, UserValue } from "./value-types.js";
 
 export const methods = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"] as const;
 export type Method = (typeof methods)[number];
+
+/**
+ * How a list is paged. `cursor` and `offset` name a field of the query. The others name a field of the response, with
+ * dots between nested keys. Give `cursor` and `next`, or `offset`.
+ */
+export interface Pagination {
+  cursor?: string;
+  /** The next page's cursor; null, absent or empty on the last page. */
+  next?: string;
+  offset?: string;
+  /** With `offset`: how many items there are in all. It saves asking for an empty page. */
+  total?: string;
+  /** The page's items. Leave it out if the body is the array. */
+  items?: string;
+}
 
 type Part = Schema | undefined;
 
@@ -29,6 +45,11 @@ export interface RouteOptions<
   body?: Body;
   responses: Statuses;
   auth?: Guard;
+  policies?: Policies;
+  /** A repeated `Idempotency-Key` gets the first response again, so the SDK may retry this route. */
+  idempotent?: boolean;
+  /** Gives the SDK's call `.all()` and `.pages()`. */
+  pagination?: Pagination;
   summary?: string;
   description?: string;
   tags?: readonly string[];

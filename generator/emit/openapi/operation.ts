@@ -10,10 +10,10 @@ import type {
   SchemaObject,
   SecurityRequirementObject,
 } from "openapi3-ts/oas31";
-import { streamErrorEvent } from "../../../runtime/contract/wire/content.js";
+import { maxIdempotencyKeyLength, streamErrorEvent } from "../../../runtime/contract/wire/content.js";
 import { resolve } from "../../../runtime/contract/wire/shape.js";
 import type { TextField } from "../../../runtime/contract/wire/text-fields.js";
-import type { AuthModel, Content, Model, OperationModel, ResponseModel } from "../../model/model.js";
+import type { AuthModel, Content, Model, OperationModel, PaginationModel, ResponseModel } from "../../model/model.js";
 import { defined, jsonSchemaOf } from "./json-schema.js";
 
 type Names = Model["names"];
@@ -25,6 +25,13 @@ function headerObject({ shape, required }: TextField, names: Names): HeaderObjec
   const { description, deprecated, ...schema } = jsonSchemaOf(shape, names);
   return defined<HeaderObject>({ description, required: required || undefined, deprecated, schema });
 }
+
+const idempotencyKey = (): ParameterObject => ({
+  name: "Idempotency-Key",
+  in: "header",
+  description: "A request that repeats a key is not run again, and gets the first one's response.",
+  schema: { type: "string", maxLength: maxIdempotencyKeyLength },
+});
 
 function parameters(operation: OperationModel, names: Names): ParameterObject[] {
   const from = (location: ParameterLocation, fields: readonly TextField[]): ParameterObject[] =>
@@ -44,6 +51,7 @@ function parameters(operation: OperationModel, names: Names): ParameterObject[] 
     ...from("path", operation.params),
     ...from("query", operation.query),
     ...from("header", operation.headers),
+    ...(operation.idempotent ? [idempotencyKey()] : []),
     ...from("cookie", operation.cookies),
   ];
 }
@@ -128,8 +136,20 @@ function security(auth: AuthModel | undefined): SecurityRequirementObject[] {
   return [...lists.map((roles) => ({ [auth.scheme.name]: roles })), ...(auth.allowsAnonymous ? [{}] : [])];
 }
 
+function paginationObject({ parameter, items, next, total }: PaginationModel): object {
+  return defined({
+    [next ? "cursor" : "offset"]: parameter.wireName,
+    items: items.join(".") || undefined,
+    next: next?.join("."),
+    total: total?.join("."),
+  });
+}
+
+/** Only a caller that sends `If-None-Match` meets it. Browsers hide it, and the SDK sends no such header. */
+const notModified = (): ResponseObject => ({ description: "The ETag in If-None-Match is still current." });
+
 export function operationObject(operation: OperationModel, names: Names): OperationObject {
-  const { operationId, summary, description, tags, body, responses, auth } = operation;
+  const { operationId, summary, description, tags, body, responses, auth, policies, pagination } = operation;
   const listed = parameters(operation, names);
   return defined<OperationObject>({
     operationId,
@@ -139,8 +159,13 @@ export function operationObject(operation: OperationModel, names: Names): Operat
     deprecated: operation.deprecated || undefined,
     security: security(auth),
     "x-policy": auth?.policy,
+    "x-idempotent": operation.idempotent || undefined,
+    "x-pagination": pagination && paginationObject(pagination),
     parameters: listed.length > 0 ? listed : undefined,
     requestBody: body && { required: body.required, content: contentObject([body.content], names) },
-    responses: Object.fromEntries(responses.map((response) => [response.status, responseObject(response, names)])),
+    responses: {
+      ...(policies.cache !== undefined && { 304: notModified() }),
+      ...Object.fromEntries(responses.map((response) => [response.status, responseObject(response, names)])),
+    },
   });
 }

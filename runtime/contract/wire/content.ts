@@ -33,3 +33,5 @@ export function matchesMediaType(mediaType: string, accepted: string): boolean {
     essence === "*/*" || essence === mediaType || (essence.endsWith("/*") && mediaType.startsWith(essence.slice(0, -1)))
   );
 }
+
+export const maxIdempotencyKeyLength = 255;

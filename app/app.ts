@@ -27,6 +27,7 @@ export function createApp(given: z.input<typeof settingsSchema>, options: AppOpt
 
   addActions(app, actions);
   registerActors(app, actors);
+  app.mapDocs({ folder: new URL("../generated", import.meta.url) });
   app.mapGet("/", async (ctx) => app.renderTemplate(ctx, "home", await ctx.get(TodoStore).totals()));
   return app;
 }

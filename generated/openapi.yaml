@@ -82,6 +82,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: 'const result = await client.accounts.register({ body: { name: "ann", password: "correct horse" } });'
   /accounts/login:
     post:
       operationId: accounts.login
@@ -149,6 +153,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: 'const result = await client.accounts.login({ body: { name: "ann", password: "correct horse" } });'
   /todos:
     get:
       operationId: todos.list
@@ -230,6 +238,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: for await (const item of client.todos.list.all()) console.log(item);
     post:
       operationId: todos.create
       summary: Add a todo
@@ -302,6 +314,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: 'const result = await client.todos.create({ body: { title: "Water the plants" } });'
   /todos/{id}:
     get:
       operationId: todos.get
@@ -365,6 +381,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: "const result = await client.todos.get({ params: { id: 1 } });"
     patch:
       operationId: todos.update
       summary: Change a todo
@@ -445,6 +465,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: "const result = await client.todos.update({ params: { id: 1 }, body: {} });"
     delete:
       operationId: todos.delete
       summary: Delete a todo
@@ -503,6 +527,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: "await client.todos.delete({ params: { id: 1 } });"
   /todos/changes:
     get:
       operationId: todos.watch
@@ -601,6 +629,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: for await (const { event, data } of await client.todos.watch()) console.log(event, data);
   /todos/import:
     post:
       operationId: todos.import
@@ -665,6 +697,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: 'await client.todos.import({ body: "text" });'
   /todos/export:
     get:
       operationId: todos.export
@@ -710,6 +746,10 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+      x-codeSamples:
+        - lang: TypeScript
+          label: SDK
+          source: const result = await client.todos.export();
 components:
   schemas:
     Login:
@@ -758,6 +798,8 @@ components:
           maxLength: 30
           pattern: ^\P{Cc}*$
           default: null
+          examples:
+            - home
       required:
         - title
     Problem:
@@ -844,6 +886,8 @@ components:
           minLength: 1
           maxLength: 30
           pattern: ^\P{Cc}*$
+          examples:
+            - home
       required:
         - id
         - title
@@ -876,6 +920,8 @@ components:
           minLength: 1
           maxLength: 30
           pattern: ^\P{Cc}*$
+          examples:
+            - home
     TodoPage:
       type: object
       properties:

@@ -34,6 +34,7 @@ export type {
   SqlFragment,
   Transaction,
 } from "./data/types.js";
+export type { DocsOptions } from "./docs/map-docs.js";
 export { SwytchError } from "./errors/swytch-error.js";
 export type { Action, ActionContext } from "./http/action-types.js";
 export { SwytchApp } from "./http/app.js";

@@ -1,6 +1,6 @@
 // Compiles the package into dist/. Plain JavaScript, since it runs when the package is installed from git.
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -8,6 +8,13 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
 // Built aside and then moved in, so that a failed build leaves the last one whole.
 const staging = mkdtempSync(join(root, ".dist-"));
+const swaggerFiles = [
+  ["swagger-ui-bundle.js"],
+  ["swagger-ui-bundle.js.LICENSE.txt"],
+  ["swagger-ui.css"],
+  ["LICENSE", "swagger-ui.LICENSE.txt"],
+  ["NOTICE", "swagger-ui.NOTICE.txt"],
+];
 
 try {
   const compiler = join(root, "node_modules/typescript-7/bin/tsc");
@@ -15,6 +22,11 @@ try {
     cwd: root,
     stdio: "inherit",
   });
+  // Swagger UI's package runs a telemetry script when it is installed, so users get copies of its files instead.
+  const site = join(staging, "docs-site");
+  cpSync(join(root, "runtime/docs/page"), site, { recursive: true });
+  for (const [from, to = from] of swaggerFiles)
+    cpSync(join(root, "node_modules/swagger-ui-dist", from), join(site, to));
   chmodSync(join(staging, "generator/cli.js"), 0o755);
   chmodSync(staging, 0o755);
   rmSync(dist, { recursive: true, force: true });

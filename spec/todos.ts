@@ -13,7 +13,11 @@ export const Todo = z
     title: line.max(200).meta({ examples: ["Water the plants"] }),
     done: z.boolean().default(false),
     due: z.date().nullable().default(null).describe("When it should be done."),
-    tag: line.max(30).nullable().default(null),
+    tag: line
+      .max(30)
+      .meta({ examples: ["home"] })
+      .nullable()
+      .default(null),
   })
   .meta({ id: "Todo", description: "Something to do." });
 

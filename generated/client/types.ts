@@ -18,7 +18,10 @@ export interface NewTodo {
    * @default null
    */
   due?: Date | null | undefined;
-  /** @default null */
+  /**
+   * @default null
+   * @example "home"
+   */
   tag?: string | null | undefined;
 }
 
@@ -54,6 +57,7 @@ export interface Todo {
   done: boolean;
   /** When it should be done. */
   due: Date | null;
+  /** @example "home" */
   tag: string | null;
 }
 
@@ -62,6 +66,7 @@ export interface TodoChanges {
   title?: string | undefined;
   done?: boolean | undefined;
   due?: Date | null | undefined;
+  /** @example "home" */
   tag?: string | null | undefined;
 }
 
@@ -132,6 +137,8 @@ export interface TodosListRequest {
     offset?: number | undefined;
   } | undefined;
 }
+
+export type TodosListItem = Todo;
 
 export type TodosListResponse = TodoPage;
 

@@ -2,9 +2,11 @@ import { parseArgs } from "node:util";
 import { GenerationError } from "../faults.js";
 import { packageVersion } from "../package-root.js";
 import { type Command, count, UsageError } from "./command.js";
+import { docs } from "./docs.js";
 import { gen } from "./gen.js";
+import { sdk } from "./sdk.js";
 
-const commands = new Map<string, Command>(Object.entries({ gen }));
+const commands = new Map<string, Command>(Object.entries({ gen, sdk, docs }));
 
 function table(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));

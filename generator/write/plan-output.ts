@@ -10,9 +10,6 @@ export interface Change {
   readonly content: string | Buffer | undefined;
 }
 
-/** Lists what the last run wrote, so that the next one knows what it may remove. */
-const manifestName = ".swytch-files.json";
-
 export function readIfPresent(path: string): Buffer | undefined {
   try {
     return readFileSync(path);
@@ -28,9 +25,9 @@ function isOurs(text: string): boolean {
   return text.slice(0, 500).includes(generatedNotice) || /"?x-generated-by"?: ?"?swytch/.test(text.slice(0, 500));
 }
 
-function lastWritten(folder: string): string[] {
+function lastWritten(manifestPath: string): string[] {
   try {
-    const { files } = JSON.parse(cleanText(readFileSync(join(folder, manifestName))));
+    const { files } = JSON.parse(cleanText(readFileSync(manifestPath)));
     return files.filter((name: unknown) => typeof name === "string" && !name.split(/[/\\]/).includes(".."));
   } catch {
     return [];
@@ -39,11 +36,11 @@ function lastWritten(folder: string): string[] {
 
 /**
  * What must change for `folder` to hold `files`. Line ends do not count, since git may have converted them.
- * A file is removed only if the last run wrote it and it still says that it is generated.
+ * A file is removed only if the manifest says that the last run wrote it, and it still says that it is generated.
  */
-export function planOutput(files: Files, folder: string, root: string): Change[] {
+export function planOutput(files: Files, folder: string, root: string, manifestName = ".swytch-files.json"): Change[] {
   const manifest = `${JSON.stringify({ "x-generated-by": "swytch", files: [...files.keys()].sort() }, null, 2)}\n`;
-  const previous = new Set(lastWritten(folder));
+  const previous = new Set(lastWritten(join(folder, manifestName)));
   const changes: Change[] = [];
   const faults: Fault[] = [];
   for (const [name, content] of new Map(files).set(manifestName, manifest)) {

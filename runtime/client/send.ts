@@ -107,8 +107,11 @@ export async function send<Result>(
     let wait = backOff(tries);
     try {
       const response = await attempt(settings, endpoint, authorized, signal);
-      const isPassing = tries < retries && passingFaults.includes(response.status);
-      if (isPassing) wait = Math.max(wait, retryAfter(response) ?? 0);
+      const asked = retryAfter(response);
+      // This 409 says that an earlier attempt with the same key is still running.
+      const isPending = endpoint.idempotent && response.status === 409 && asked !== undefined;
+      const isPassing = tries < retries && (isPending || passingFaults.includes(response.status));
+      if (isPassing) wait = Math.max(wait, asked ?? 0);
       if (!isPassing || wait > longestWait || Date.now() + wait >= deadline) return await read(response);
       await response.body?.cancel().catch(() => {});
     } catch (error) {

@@ -49,6 +49,30 @@ export interface OpenCall<Input, Body, Result> {
   url(input?: Input): string;
 }
 
+/** What a paged operation adds to its call. */
+export interface Paged<Input, Body, Item> {
+  /** The items of every page, from the one that `input` names. */
+  all(input: Input, options?: CallOptions): AsyncIterable<Item>;
+  pages(input: Input, options?: CallOptions): AsyncIterable<Body>;
+}
+
+/** A `Paged` that needs no input. */
+export interface OpenPaged<Input, Body, Item> {
+  all(input?: Input, options?: CallOptions): AsyncIterable<Item>;
+  pages(input?: Input, options?: CallOptions): AsyncIterable<Body>;
+}
+
+/** By cursor if it has `next`, and else by offset. Each list of keys leads into a page. */
+export interface Paging {
+  /** In the query. */
+  field: string;
+  items?: string[];
+  next?: string[];
+  total?: string[];
+  /** The offset of a call that gives none. */
+  start?: number;
+}
+
 export type Values = Record<string, unknown>;
 
 export interface Input {

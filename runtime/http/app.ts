@@ -5,6 +5,7 @@ import type { ActorPool } from "../actors/actor-pool.js";
 import type { AuthenticationHandler, AuthorizationPolicy, GuardOptions } from "../auth/authentication.js";
 import type { Scheme } from "../contract/auth.js";
 import type { Connection, Database, DatastoreOptions, Provider } from "../data/types.js";
+import { type DocsOptions, mapDocs } from "../docs/map-docs.js";
 import { ExpressBridge, type ExpressHandler } from "../express/bridge.js";
 import type { DisposableScope } from "../services/container.js";
 import type { ServiceInputs } from "../services/registry.js";
@@ -167,6 +168,17 @@ export class SwytchApp extends RouteGroup {
   /** A connection from the pool, outside any request. Release it, or declare it with `await using`. */
   async getConnection(provider: Provider): Promise<Connection> {
     return this.engine.datastores.get(provider).connect();
+  }
+
+  /**
+   * Serves Swagger UI at `/docs` and the document at `/openapi.json`, to anyone unless you guard what this returns.
+   *
+   * @example app.mapDocs().requireAuthorization(staff);
+   */
+  mapDocs(options: DocsOptions = {}): RouteBuilder {
+    const group = this.mapGroup("").allowAnonymous();
+    mapDocs(group, options);
+    return group;
   }
 
   #loadTemplates(): Promise<Templates> {

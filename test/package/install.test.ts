@@ -3,18 +3,12 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { run } from "../support/compile.js";
+import { succeed } from "../support/compile.js";
 import { repository } from "../support/project.js";
 
 const manifest = JSON.parse(readFileSync(join(repository, "package.json"), "utf8"));
 const scratch = mkdtempSync(join(tmpdir(), "swytch-package-"));
 const clone = join(scratch, "clone");
-
-async function succeed(cwd, command, ...words) {
-  const { code, stdout, stderr } = await run(command, words, { cwd });
-  expect(code, `${command} ${words.join(" ")}\n${stdout}${stderr}`).toBe(0);
-  return stdout;
-}
 
 function write(folder, files) {
   for (const [name, content] of Object.entries(files)) {

@@ -27,7 +27,7 @@ const layers = [
   { folder: "runtime/http/", never: /^jiti($|\/)/, breach: "jiti" },
   {
     folder: "generator/",
-    never: /^(runtime\/(?!contract\/)|(generated|spec|app)\/|swytch($|\/))/,
+    never: /^(runtime\/(?!contract\/|docs\/site\.js)|(generated|spec|app)\/|swytch($|\/))/,
     breach: "../runtime/index.js",
   },
   { folder: "generator/model/", never: /^generator\/(emit|scaffold|write|commands)\//, breach: "../emit/server.js" },

@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
 import { join } from "node:path";
+import { expect } from "vitest";
 import { repository } from "./project.js";
 
 export const strictOptions = {
@@ -24,6 +25,13 @@ export function run(command, inputs, options = {}) {
       resolve({ code: error ? (error.code ?? 1) : 0, stdout, stderr }),
     );
   });
+}
+
+/** Runs a program that must succeed, and gives its output. */
+export async function succeed(cwd, command, ...words) {
+  const { code, stdout, stderr } = await run(command, words, { cwd });
+  expect(code, `${command} ${words.join(" ")}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
 }
 
 /** Type-checks a project against the built package, as a user's compiler would, and gives the errors. */

@@ -36,10 +36,18 @@ export async function serveApp(setUp, options = {}) {
   return { app, logs, url, send: (path, init) => send(url, path, init) };
 }
 
-/** Generates from `routes` (or a whole `api()`), serves it with `actions`, and gives its SDK and document. */
-export async function serve(routes, actions, { setUp, client, ...options } = {}) {
+/** A project that is generated from `routes`, or from a whole `api()`. */
+export async function generated(routes) {
   const project = projectOf(routes.kind === "api" ? routes : api({ title: "Test", version: "1.0.0", routes }));
   await project.generate({ app: false });
+  return project;
+}
+
+export const sdkOf = async (routes) => (await generated(routes)).import("generated/client/index.ts");
+
+/** Generates from `routes` (or a whole `api()`), serves it with `actions`, and gives its SDK and document. */
+export async function serve(routes, actions, { setUp, client, ...options } = {}) {
+  const project = await generated(routes);
   const [server, sdk] = [
     await project.import("generated/server/index.ts"),
     await project.import("generated/client/index.ts"),

@@ -3,14 +3,16 @@
 import type { ApiClientOptions } from "../options.js";
 import * as revivals from "../revivals.js";
 import {
-  call,
   type Call,
+  call,
   empty,
   events,
   file,
   json,
   jsonBody,
   type OpenCall,
+  type OpenPaged,
+  pagedCall,
   rawBody,
   withHeaders,
 } from "../transport/index.js";
@@ -23,7 +25,8 @@ export interface TodosClient {
    *
    * `GET /todos`
    */
-  list: OpenCall<types.TodosListRequest, types.TodosListResponse, types.TodosListResult>;
+  list: OpenCall<types.TodosListRequest, types.TodosListResponse, types.TodosListResult> &
+    OpenPaged<types.TodosListRequest, types.TodosListResponse, types.TodosListItem>;
   /**
    * Add a todo
    *
@@ -71,7 +74,7 @@ export interface TodosClient {
 /** Makes a client for `todos` alone, so that a bundle can leave out the rest. */
 export function createTodosClient(options: ApiClientOptions): TodosClient {
   return {
-    list: call(options, {
+    list: pagedCall(options, {
       method: "GET",
       path: "/todos",
       auth: { scheme: "user", in: "header", name: "authorization", prefix: "Bearer" },
@@ -83,7 +86,7 @@ export function createTodosClient(options: ApiClientOptions): TodosClient {
         500: json(),
         503: json(),
       },
-    }),
+    }, { field: "offset", items: ["items"], total: ["total"] }),
     create: call(options, {
       method: "POST",
       path: "/todos",

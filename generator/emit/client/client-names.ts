@@ -1,19 +1,31 @@
 import { clientExports, fileNameOf, NamePool, pascalCase } from "../../model/identifiers.js";
-import { type GroupModel, groupsOf, keyOf, type Model, type OperationModel } from "../../model/model.js";
+import { type GroupModel, groupsOf, type Model, type OperationModel } from "../../model/model.js";
 
 export interface OperationNames {
   readonly request: string;
   readonly response: string;
   readonly result: string;
   readonly event: string;
+  readonly item: string;
 }
 
 export interface GroupNames {
   readonly type: string;
   readonly factory: string;
+  /** These two are exported by `query.ts`. */
+  readonly queriesType: string;
+  readonly queriesFactory: string;
   /** Under `groups/`, without an extension. */
   readonly file: string;
 }
+
+const rootNames: GroupNames = {
+  type: "ApiClient",
+  factory: "createClient",
+  queriesType: "Queries",
+  queriesFactory: "createQueries",
+  file: "",
+};
 
 /** The names that the SDK derives. Each gives way to a name of the author's. */
 export class ClientNames {
@@ -23,10 +35,14 @@ export class ClientNames {
   constructor(model: Model) {
     const pool = new NamePool([...clientExports, ...[...model.names.values()].map((named) => named.typeName)]);
     const files = new NamePool();
+    const queries = new NamePool([rootNames.queriesType]);
     for (const group of groupsOf(model.root).filter((candidate) => candidate !== model.root)) {
       const base = pascalCase(group.keys);
       const type = pool.take(`${base}Client`, `${base}GroupClient`);
+      const queriesType = queries.take(`${base}Queries`, `${base}GroupQueries`);
       this.#groups.set(group, {
+        queriesType,
+        queriesFactory: `create${queriesType}`,
         type,
         factory: pool.take(`create${type}`),
         file: files.take(group.keys.map(fileNameOf).join("-")),
@@ -40,6 +56,7 @@ export class ClientNames {
         response: take("Response"),
         result: take("Result"),
         event: take("Event"),
+        item: operation.pagination ? take("Item") : "never",
       });
     }
   }
@@ -51,6 +68,6 @@ export class ClientNames {
   }
 
   group(group: GroupModel): GroupNames {
-    return this.#groups.get(group) ?? { type: "ApiClient", factory: "createClient", file: keyOf(group) };
+    return this.#groups.get(group) ?? rootNames;
   }
 }

@@ -2,6 +2,7 @@ import { groupsOf, type Model } from "../../model/model.js";
 import { block, type Files, jsDoc, propertyKey, quote, sourceFile } from "../code-text.js";
 import { ClientNames } from "./client-names.js";
 import { type ClientContext, groupCode } from "./group-code.js";
+import { queryFile } from "./query-file.js";
 import { RevivalWriter } from "./revival-code.js";
 import { typesFile } from "./types-file.js";
 
@@ -33,9 +34,13 @@ function optionsFile({ schemes }: Model, defaultUrl: string | undefined, extensi
   ]);
 }
 
+export function defaultUrlOf({ servers }: Model): string | undefined {
+  return servers.find(({ url }) => /^https?:\/\/[^{]+$/.test(url))?.url;
+}
+
 /** The SDK. `transport` holds the sources of `runtime/client`, by file name. */
 export function emitClient(model: Model, transport: Files, extension: string): Files {
-  const defaultUrl = model.servers.find(({ url }) => /^https?:\/\/[^{]+$/.test(url))?.url;
+  const defaultUrl = defaultUrlOf(model);
   const names = new ClientNames(model);
   const context: ClientContext = {
     names,
@@ -62,6 +67,7 @@ export function emitClient(model: Model, transport: Files, extension: string): F
   files.set("client/index.ts", sourceFile([root.imports, exports.join("\n"), ...root.declarations]));
   files.set("client/options.ts", optionsFile(model, defaultUrl, extension));
   files.set("client/types.ts", typesFile(model, names));
+  files.set("client/query.ts", queryFile(model, names, extension));
   const revivals = context.revivals.file(extension);
   if (revivals) files.set("client/revivals.ts", revivals);
   for (const [name, source] of transport) {

@@ -1,6 +1,6 @@
 import { renderPath } from "../../../runtime/contract/path-template.js";
 import type { TextField } from "../../../runtime/contract/wire/text-fields.js";
-import type { AuthModel, Content, OperationModel, ResponseModel } from "../../model/model.js";
+import type { AuthModel, Content, OperationModel, PaginationModel, ResponseModel } from "../../model/model.js";
 import { headerTypeOf } from "../../model/read-responses.js";
 import { allOf, type Plan, planOf } from "../../model/revival.js";
 import { literal, propertyKey, quote } from "../code-text.js";
@@ -77,7 +77,19 @@ export function endpointCode(operation: OperationModel, scope: Scope): string {
     `path: ${quote(path)}`,
     ...(names.length > 0 ? [`names: ${literal(names)}`] : []),
     ...(auth ? [`auth: ${authCode(auth)}`] : []),
+    ...(operation.idempotent ? ["idempotent: true"] : []),
     ...(body && body.content.kind !== "empty" ? [`body: ${bodyCode(body.content, scope)}`] : []),
     `responses: ${literal(responses.map((response) => `${response.status}: ${readerCode(response, scope)}`))}`,
+  ]);
+}
+
+export function pagingCode({ parameter, items, next, total }: PaginationModel): string {
+  const start = next ? undefined : parameter.shape.default;
+  return literal([
+    `field: ${quote(parameter.name)}`,
+    ...Object.entries({ items, next, total }).flatMap(([name, keys]) =>
+      keys?.length ? `${name}: ${literal(keys.map(quote), "[]")}` : [],
+    ),
+    ...(typeof start === "number" && start !== 0 ? [`start: ${start}`] : []),
   ]);
 }

@@ -1,7 +1,7 @@
 import { type GroupModel, keyOf, type OperationModel } from "../../model/model.js";
 import { block, jsDoc, literal, operationDoc, propertyKey } from "../code-text.js";
 import type { ClientNames } from "./client-names.js";
-import { endpointCode, type Scope } from "./endpoint-code.js";
+import { endpointCode, pagingCode, type Scope } from "./endpoint-code.js";
 import type { RevivalWriter } from "./revival-code.js";
 import { requiredInputsOf } from "./types-file.js";
 
@@ -14,10 +14,19 @@ export interface ClientContext {
 }
 
 function callType(operation: OperationModel, names: ClientNames, use: Scope["use"]): string {
-  const { request, response, result } = names.operation(operation);
-  const kind = requiredInputsOf(operation).length > 0 ? "Call" : "OpenCall";
-  use(`type ${kind}`);
-  return `${kind}<types.${request}, types.${response}, types.${result}>`;
+  const { request, response, result, item } = names.operation(operation);
+  const typeOf = (base: string, last: string): string => {
+    const kind = requiredInputsOf(operation).length > 0 ? base : `Open${base}`;
+    use(`type ${kind}`);
+    return `${kind}<types.${request}, types.${response}, types.${last}>`;
+  };
+  return typeOf("Call", result) + (operation.pagination ? ` &\n  ${typeOf("Paged", item)}` : "");
+}
+
+function callCode(operation: OperationModel, settings: string, scope: Scope): string {
+  const inputs = `${settings}, ${endpointCode(operation, scope)}`;
+  if (!operation.pagination) return `${scope.use("call")}(${inputs})`;
+  return `${scope.use("pagedCall")}(${inputs}, ${pagingCode(operation.pagination)})`;
 }
 
 /** The imports, the interface and the factory of one group. The API's own are written into the index. */
@@ -47,7 +56,7 @@ export function groupCode(
       return { type: `${jsDoc([member.description])}${key}: ${type};`, value: `${key}: ${factory}(${settings})` };
     }
     const type = `${jsDoc(operationDoc(member))}${key}: ${callType(member, names, scope.use)};`;
-    return { type, value: `${key}: ${scope.use("call")}(${settings}, ${endpointCode(member, scope)})` };
+    return { type, value: `${key}: ${callCode(member, settings, scope)}` };
   });
   const bareName = (name: string): string => name.replace("type ", "").toLowerCase();
   const subgroups = group.members.flatMap((member) => (member.kind === "group" ? names.group(member) : []));

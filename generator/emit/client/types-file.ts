@@ -101,6 +101,7 @@ function operationTypes(operation: OperationModel, names: OperationNames, writer
   return [
     jsDoc([`The input of \`${operation.name}\`.`]) + requestType(operation, names.request, writer),
     ...(events.length > 0 ? [`export type ${names.event} =${alternatives(events)};`] : []),
+    ...(operation.pagination ? [`export type ${names.item} = ${writer.type(operation.pagination.item)};`] : []),
     `export type ${names.response} = ${unionOf(successes.map(bodyOf))};`,
     `export type ${names.result} =${alternatives(results)};`,
   ];

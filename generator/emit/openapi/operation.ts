@@ -14,6 +14,7 @@ import { maxIdempotencyKeyLength, streamErrorEvent } from "../../../runtime/cont
 import { resolve } from "../../../runtime/contract/wire/shape.js";
 import type { TextField } from "../../../runtime/contract/wire/text-fields.js";
 import type { AuthModel, Content, Model, OperationModel, PaginationModel, ResponseModel } from "../../model/model.js";
+import { sampleCall } from "../client/sample-call.js";
 import { defined, jsonSchemaOf } from "./json-schema.js";
 
 type Names = Model["names"];
@@ -167,5 +168,6 @@ export function operationObject(operation: OperationModel, names: Names): Operat
       ...(policies.cache !== undefined && { 304: notModified() }),
       ...Object.fromEntries(responses.map((response) => [response.status, responseObject(response, names)])),
     },
+    "x-codeSamples": [{ lang: "TypeScript", label: "SDK", source: sampleCall(operation) }],
   });
 }

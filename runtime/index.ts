@@ -53,6 +53,16 @@ export type { ContentOptions, ReplyOptions } from "./http/replies/reply-maker.js
 export type { ActionBuilder, RouteBuilder } from "./http/routing/route-builder.js";
 export type { RouteGroup } from "./http/routing/route-group.js";
 export type { Filter, FilterFactory, Next, RouteDescription } from "./http/routing/route-settings.js";
+export type { HealthCheck, HealthOptions } from "./operations/health.js";
+export type { HstsOptions, HttpsRedirectionOptions } from "./operations/https.js";
+export type {
+  CacheStore,
+  CorsOptions,
+  IdempotencyOptions,
+  OutputCacheOptions,
+  RateLimitOptions,
+} from "./policies/options.js";
 export type { DisposableScope, ServiceScope } from "./services/container.js";
 export type { ServiceRegistry } from "./services/registry.js";
 export { type ServiceKey, type Services, type ServiceToken, service } from "./services/service-key.js";
+export type { WebSocketHandler, WebSocketOptions } from "./websockets/types.js";

@@ -59,7 +59,13 @@ function checkParams(template: PathTemplate, params: readonly TextField[], owner
 
 /** A cache and an idempotency key both keep a response to send it again. */
 function checkReplayable(
-  { method, idempotent, headers, responses }: Pick<OperationModel, "method" | "idempotent" | "headers" | "responses">,
+  {
+    method,
+    idempotent,
+    headers,
+    body,
+    responses,
+  }: Pick<OperationModel, "method" | "idempotent" | "headers" | "body" | "responses">,
   { policies }: RouteOptions,
   owner: Owner,
   faults: FaultList,
@@ -71,8 +77,14 @@ function checkReplayable(
     faults.add(owner, `a ${method} request is safe to repeat without a key`, "Remove idempotent.");
   if (headers.some(({ wireName }) => wireName.toLowerCase() === "idempotency-key"))
     faults.add(owner, "an idempotent route has the header Idempotency-Key already", "Remove it from headers.");
-  if (responses.some(({ contents }) => contents.some(({ kind }) => kind === "events")))
-    faults.add(owner, "an event stream cannot be sent again", "Remove idempotent.");
+  if (responses.some(({ contents }) => contents.some(({ kind }) => kind === "events" || kind === "binary")))
+    faults.add(owner, "a stream or a file cannot be kept, to be sent again", "Remove idempotent.");
+  if (body?.content.kind === "binary")
+    faults.add(
+      owner,
+      "a streamed body cannot be compared with the first one",
+      "Use a z.file(), or PUT without idempotent.",
+    );
 }
 
 /** What a schema that has already been refused reads as. */

@@ -88,6 +88,9 @@ export class ActorPool {
         log ??= host.log.child({ actor: name });
         return log;
       },
+      get tracing() {
+        return host.tracing;
+      },
       startInstance: () => this.#startInstance(actor, factory),
       deadLetter: (letter) => this.#deadLetter(actor, { actor: name, ...letter }),
     };

@@ -13,6 +13,8 @@ export interface Envelope {
   readonly key: string | undefined;
   readonly attempt: number;
   readonly waiter: Waiter | undefined;
+  /** The sender's trace context. */
+  readonly trace: object | undefined;
   next: Envelope | undefined;
 }
 

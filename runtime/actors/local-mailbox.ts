@@ -16,10 +16,7 @@ export class LocalMailbox implements Mailbox {
   constructor(actor: Registered) {
     this.#actor = actor;
     this.#scheduler = new Scheduler({
-      settings: actor.settings,
-      get log() {
-        return actor.log;
-      },
+      actor,
       startInstance: () => actor.startInstance(),
       checkReply: (message, result) => actor.checks.reply(message, result),
       onFailure({ message, payload, key, waiter }, error) {
@@ -39,7 +36,8 @@ export class LocalMailbox implements Mailbox {
 
   #post(message: string, payload: unknown, key: string | undefined, waiter: Waiter | undefined): void {
     if (this.#scheduler.backlog.size >= this.#actor.settings.mailbox) throw new MailboxFullError(this.#actor.name);
-    this.#scheduler.post({ message, payload, key, attempt: 1, waiter, next: undefined });
+    const trace = this.#actor.tracing?.carrier();
+    this.#scheduler.post({ message, payload, key, attempt: 1, waiter, trace, next: undefined });
   }
 
   #accept(message: string, given: unknown, key: string | undefined, waiter: Waiter | undefined): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Messages } from "../contract/actor.js";
 import type { ResolvedSettings } from "../contract/actor-settings.js";
 import type { Eventually } from "../http/eventually.js";
+import type { Tracing } from "../http/host.js";
 import type { Logger } from "../http/logger.js";
 import { actorFault } from "./errors.js";
 import type { Instance } from "./instance.js";
@@ -14,6 +15,7 @@ export interface Registered {
   readonly messages: Messages | undefined;
   readonly checks: MessageChecks;
   readonly log: Logger;
+  readonly tracing: Tracing | undefined;
   startInstance(): Eventually<Instance>;
   /** Logs a message that is given up on, and tells the app's hooks. */
   deadLetter(letter: Omit<DeadLetter, "actor">): void;

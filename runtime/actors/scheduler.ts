@@ -1,14 +1,12 @@
-import type { ResolvedSettings } from "../contract/actor-settings.js";
 import { type Eventually, isThenable } from "../http/eventually.js";
-import type { Logger } from "../http/logger.js";
 import { Backlog, type Envelope } from "./envelope.js";
 import type { Instance } from "./instance.js";
+import type { Registered } from "./mailbox.js";
 import type { ActorStatus } from "./types.js";
 
 /** What a scheduler needs from the actor that it runs. */
 export interface Work {
-  readonly settings: ResolvedSettings;
-  readonly log: Logger;
+  readonly actor: Pick<Registered, "name" | "settings" | "log" | "tracing">;
   startInstance(): Eventually<Instance>;
   /** Checks a handler's result, and gives what its waiter gets. */
   checkReply(message: string, result: unknown): unknown;
@@ -57,7 +55,7 @@ export class Scheduler {
 
   /** Starts the least number of instances, so that a broken factory stops start-up. */
   async start(): Promise<void> {
-    while (this.#slots.size < this.#work.settings.instances.min) {
+    while (this.#slots.size < this.#work.actor.settings.instances.min) {
       const slot = newSlot();
       this.#slots.add(slot);
       try {
@@ -108,7 +106,7 @@ export class Scheduler {
   }
 
   #grow(): Slot | undefined {
-    const { min, max, idleMs } = this.#work.settings.instances;
+    const { min, max, idleMs } = this.#work.actor.settings.instances;
     if (this.#slots.size >= max) return undefined;
     const slot = newSlot();
     if (this.#slots.add(slot).size > min) this.#sweeper ??= setInterval(() => this.#shrink(), idleMs / 2).unref();
@@ -116,7 +114,7 @@ export class Scheduler {
   }
 
   #shrink(): void {
-    const { min, idleMs } = this.#work.settings.instances;
+    const { min, idleMs } = this.#work.actor.settings.instances;
     for (
       let slot = this.#idle[0];
       slot && this.#slots.size > min && performance.now() - slot.idleSince >= idleMs;
@@ -149,7 +147,10 @@ export class Scheduler {
   #deliver(slot: Slot, envelope: Envelope): void {
     this.#running++;
     try {
-      const result = this.#invoke(slot, envelope);
+      const { name, tracing } = this.#work.actor;
+      const result = tracing
+        ? tracing.consume(name, envelope.message, envelope.trace, () => this.#invoke(slot, envelope))
+        : this.#invoke(slot, envelope);
       if (!isThenable(result)) {
         this.#succeed(slot, envelope, result);
         return;
@@ -181,7 +182,7 @@ export class Scheduler {
 
   /** Its state may be spoilt, so the instance goes. Its slot rests, and stays taken so that no other fills it early. */
   #fail(slot: Slot, envelope: Envelope, error: unknown): void {
-    const { limit, withinMs, backoffMs } = this.#work.settings.restarts;
+    const { limit, withinMs, backoffMs } = this.#work.actor.settings.restarts;
     const now = performance.now();
     this.#running--;
     this.backlog.done(envelope);
@@ -190,7 +191,7 @@ export class Scheduler {
     slot.failures = [...slot.failures.filter((time) => now - time < withinMs), now];
     const isOverLimit = slot.failures.length > limit;
     if (isOverLimit) {
-      this.#work.log.error(`An instance failed ${slot.failures.length} times, and stays down for ${withinMs} ms`);
+      this.#work.actor.log.error(`An instance failed ${slot.failures.length} times, and stays down for ${withinMs} ms`);
       slot.failures = [];
     }
     const restMs = isOverLimit ? withinMs : Math.min(backoffMs * 2 ** Math.min(slot.failuresInARow++, 30), withinMs);
@@ -211,7 +212,7 @@ export class Scheduler {
   #dispose(slot: Slot): void {
     const disposal = slot.instance
       ?.dispose()
-      .catch((error) => this.#work.log.error({ err: error }, "An instance failed to end"))
+      .catch((error) => this.#work.actor.log.error({ err: error }, "An instance failed to end"))
       .finally(() => disposal && this.#disposals.delete(disposal));
     if (disposal) this.#disposals.add(disposal);
     slot.instance = undefined;

@@ -38,6 +38,7 @@ export function authenticationStep({ scheme, handler }: Guard, next: Step): Step
     });
   };
   return (exchange) => {
+    exchange.schemeName = scheme?.name;
     exchange.credential = read?.(exchange);
     const result = handler(exchange, exchange.credential ?? exchange.request.headers.authorization ?? "");
     return result instanceof Promise ? result.then((settled) => record(exchange, settled)) : record(exchange, result);

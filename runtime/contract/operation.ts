@@ -20,6 +20,7 @@ export interface Operation {
   readonly auth: Requirement | false | undefined;
   /** Those of the API, of each group and of the route, outermost first. */
   readonly policies: readonly Policies[];
+  readonly spec: Api;
   readonly errors: ErrorFormat | undefined;
 }
 
@@ -45,6 +46,7 @@ export function resolveOperation(spec: Api, groups: readonly Group[], route: Rou
     responses: new Map(Object.entries(responses).map(([status, response]) => [Number(status), detailed(response)])),
     auth: auth && requirementOf(auth),
     policies: levels.flatMap((level) => level.policies ?? []),
+    spec,
     errors: spec.options.errors,
   };
 }

@@ -25,6 +25,10 @@ export class Datastores {
     this.#stores.set(provider, new Datastore(settings, this.#host));
   }
 
+  get all(): Datastore[] {
+    return [...this.#stores.values()];
+  }
+
   get(provider: Provider): Datastore {
     const store = this.#stores.get(provider);
     if (store) return store;

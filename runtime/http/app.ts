@@ -7,17 +7,21 @@ import type { Scheme } from "../contract/auth.js";
 import type { Connection, Database, DatastoreOptions, Provider } from "../data/types.js";
 import { type DocsOptions, mapDocs } from "../docs/map-docs.js";
 import { ExpressBridge, type ExpressHandler } from "../express/bridge.js";
+import { accessLog } from "../operations/access-log.js";
+import { type HealthCheck, type HealthOptions, mapHealthChecks } from "../operations/health.js";
+import { type HstsOptions, type HttpsRedirectionOptions, hsts, httpsRedirection } from "../operations/https.js";
+import type { CorsOptions, IdempotencyOptions, OutputCacheOptions, RateLimitOptions } from "../policies/options.js";
 import type { DisposableScope } from "../services/container.js";
 import type { ServiceInputs } from "../services/registry.js";
 import type { ServiceKey } from "../services/service-key.js";
 import { addStaticFileServer } from "../views/static-server.js";
 import type { Templates } from "../views/templates.js";
+import { type UpgradeListener, upgradeListener } from "../websockets/upgrades.js";
 import type { RequestContext } from "./context.js";
 import { Engine } from "./engine.js";
 import { exchangeOf } from "./exchange-of.js";
 import { Lifecycle } from "./hosting/lifecycle.js";
-import { listenAddresses } from "./hosting/listen-urls.js";
-import { Listeners, type Listening, type ListenOptions } from "./hosting/listeners.js";
+import type { Listening, ListenOptions } from "./hosting/listeners.js";
 import type { Middleware } from "./interceptors.js";
 import type { Logger } from "./logger.js";
 import type { AppOptions } from "./options.js";
@@ -38,10 +42,12 @@ import { RouteGroup } from "./routing/route-group.js";
 export class SwytchApp extends RouteGroup {
   /** Serves a request. Give it to `http.createServer` or to Express's `use`; an unknown path goes on to `next`. */
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: (error?: unknown) => void) => void;
+  /** For WebSockets on a server of your own: `server.on("upgrade", app.upgradeHandler)`. */
+  readonly upgradeHandler: UpgradeListener;
   /** @internal */
   readonly engine: Engine;
-  readonly #listeners: Listeners;
-  readonly #lifecycle = new Lifecycle();
+  readonly #lifecycle: Lifecycle;
+  readonly #healthChecks = new Map<string, HealthCheck>();
   #bridge: ExpressBridge | undefined;
   #templates: Promise<Templates> | undefined;
 
@@ -50,7 +56,9 @@ export class SwytchApp extends RouteGroup {
     super(engine.routes);
     this.engine = engine;
     this.handler = engine.handle;
-    this.#listeners = new Listeners(engine.handle);
+    this.upgradeHandler = upgradeListener(engine.handle);
+    this.#lifecycle = new Lifecycle(engine, options.shutdownTimeoutMs);
+    engine.appPolicies = this.settings.policies;
     if (options.enableStaticFileServer) addStaticFileServer(this, engine.contentRoot, options.staticFileCacheMaxAge);
     if (options.precompileTemplates) this.onStart(async () => (await this.#loadTemplates()).loadAll());
   }
@@ -119,6 +127,65 @@ export class SwytchApp extends RouteGroup {
   /** Registers the policy that `require({ policy: name })` asks for. */
   addAuthorizationPolicy(name: string, policy: AuthorizationPolicy): this {
     return this.change(() => this.engine.authentication.addPolicy(name, policy));
+  }
+
+  /**
+   * Registers the limit that `policies: { rateLimit: name }` asks for. Its routes share its counts.
+   *
+   * @example app.addRateLimit("login", { type: "fixedWindow", limit: 5, windowMs: 60_000 });
+   */
+  addRateLimit(name: string, options: RateLimitOptions): this {
+    return this.change(() => this.engine.policies.rateLimits.add(name, options));
+  }
+
+  /** Registers the cache that `policies: { cache: name }` asks for. */
+  addOutputCache(name: string, options: OutputCacheOptions): this {
+    return this.change(() => this.engine.policies.caches.add(name, options));
+  }
+
+  /** Drops the cached responses that have `tag`. */
+  evictCache(tag: string): Promise<void> {
+    return this.engine.evictCache(tag);
+  }
+
+  /** Registers the policy that `policies: { cors: name }` asks for. */
+  addCors(name: string, options: CorsOptions): this {
+    return this.change(() => this.engine.policies.cors.add(name, options));
+  }
+
+  /** Says how the keys of idempotent routes are kept. Without this, they are kept in memory. */
+  addIdempotency(options: IdempotencyOptions): this {
+    this.engine.policies.idempotency = options;
+    return this;
+  }
+
+  /** Sends plain HTTP requests to HTTPS. Behind a proxy, it needs `trustedProxies`. */
+  addHttpsRedirection(options: HttpsRedirectionOptions = {}): this {
+    return this.addMiddleware(httpsRedirection(options));
+  }
+
+  /** Tells browsers to use only HTTPS for this host. */
+  addHsts(options: HstsOptions = {}): this {
+    return this.addMiddleware(hsts(options));
+  }
+
+  /** Logs each request, and gives each response an `X-Request-Id`. It runs ahead of all other middleware. */
+  addLogging(): this {
+    const { middleware } = this.engine;
+    return this.change(() => middleware.includes(accessLog) || middleware.unshift(accessLog));
+  }
+
+  /** Adds to what readiness asks. Each datastore is checked already. */
+  addHealthCheck(name: string, check: HealthCheck): this {
+    this.#healthChecks.set(name, check);
+    return this;
+  }
+
+  /** Serves `/health/live` and `/health/ready`, to anyone and without limits. */
+  mapHealthChecks({ path = "/health", timeoutMs }: HealthOptions = {}): RouteBuilder {
+    const group = this.mapGroup(path).allowAnonymous().withPolicies({ rateLimit: false, cache: false });
+    mapHealthChecks(group, this.#healthChecks, timeoutMs);
+    return group;
   }
 
   /**
@@ -235,25 +302,20 @@ export class SwytchApp extends RouteGroup {
   }
 
   /** Checks and prepares all that is registered. `listen` does this; call it yourself when you use `handler`. */
-  async start(): Promise<void> {
-    this.engine.prepare();
-    await this.#lifecycle.start(() => this.engine.datastores.start());
-    await this.engine.actors.start();
+  start(): Promise<void> {
+    return this.#lifecycle.start();
   }
 
   /** Starts the app on `urls`; by default on `--urls`, else `PORT`, else `http://127.0.0.1:8080`. */
-  async listen(urls?: string | number | readonly string[], options: ListenOptions = {}): Promise<Listening> {
-    const addresses = listenAddresses(urls);
-    await this.start();
-    return this.#listeners.open(addresses, options);
+  listen(urls?: string | number | readonly string[], options: ListenOptions = {}): Promise<Listening> {
+    return this.#lifecycle.listen(urls, options);
   }
 
-  /** Stops accepting requests, waits for those in flight, drains the actors, and ends services and datastores. */
-  stop(): Promise<void> {
-    const { engine } = this;
-    return this.#lifecycle.stop(
-      [() => this.#listeners.close(() => engine.drain())],
-      [() => engine.actors.shutDown(), () => engine.services.dispose(), () => engine.datastores.stop()],
-    );
+  /**
+   * Stops accepting, finishes the requests in flight, ends streams, drains the actors, and ends services and
+   * datastores. What has not ended within `timeoutMs` (by default `shutdownTimeoutMs`) is cut off and logged.
+   */
+  stop({ timeoutMs }: { timeoutMs?: number } = {}): Promise<void> {
+    return this.#lifecycle.stop(timeoutMs);
   }
 }

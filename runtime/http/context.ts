@@ -18,9 +18,16 @@ export interface RequestContext extends Services {
   readonly pathParams: Readonly<Record<string, string>>;
   /** The first value of each query field, as text. */
   readonly queryParams: Readonly<Record<string, string | undefined>>;
-  /** Aborts when the caller leaves. */
+  /** Aborts when the caller leaves, or the route's timeout passes. */
   readonly signal: AbortSignal;
+  /** Its lines carry the request's id, method and path. */
   readonly log: Logger;
+  /** The caller's `X-Request-Id`, or a new one. */
+  readonly requestId: string;
+  /** The caller's IP address, as far as trusted proxies report it. */
+  readonly clientAddress: string;
+  /** The scheme and host that the caller asked for, such as `https://example.com`. Empty if it named no valid host. */
+  readonly origin: string;
   /** The id of the last event that a reconnecting caller saw. */
   readonly lastEventId: string | undefined;
   /** Every value of one query field. */
@@ -29,6 +36,8 @@ export interface RequestContext extends Services {
   link(name: string, values?: LinkValues): string;
   /** A connection from the pool. It is released when the request ends, and an open transaction is rolled back. */
   getConnection(provider: Provider): Promise<Connection>;
+  /** Drops the cached responses that have `tag`. */
+  evictCache(tag: string): Promise<void>;
   /** Runs `cleanUp` once the response is over, whether or not it succeeded. The last one added runs first. */
   defer(cleanUp: () => unknown): void;
 }

@@ -8,17 +8,6 @@ import { writeReply } from "./replies/write.js";
 /** How long the rest of a refused body is discarded, so that its sender can read the refusal before the socket goes. */
 const lingerMs = 5000;
 
-async function cleanUp(exchange: Exchange): Promise<void> {
-  for (let next = exchange.cleanUps?.pop(); next; next = exchange.cleanUps?.pop()) {
-    try {
-      await next();
-    } catch (error) {
-      exchange.log.error({ err: error }, "A clean-up failed");
-    }
-  }
-  exchange.isOver = true;
-}
-
 function linger({ request }: Exchange): void {
   const timer = setTimeout(() => request.complete || request.destroy(), lingerMs).unref();
   request.once("close", () => clearTimeout(timer));
@@ -27,7 +16,7 @@ function linger({ request }: Exchange): void {
 function finish(exchange: Exchange, done: () => void): void {
   if (!exchange.request.complete && exchange.response.statusCode >= 400) linger(exchange);
   exchange.isOver = !exchange.cleanUps;
-  if (exchange.cleanUps) cleanUp(exchange).then(done);
+  if (exchange.cleanUps) exchange.cleanUp().then(done);
   else done();
 }
 

@@ -4,11 +4,16 @@ import { ActorPool } from "../actors/actor-pool.js";
 import { Authentication } from "../auth/authentication.js";
 import { environmentName } from "../configuration/environment.js";
 import type { ErrorFormat } from "../contract/api.js";
+import { type Policies, resolvePolicies } from "../contract/policies.js";
 import { Datastores } from "../data/datastores.js";
+import type { ActivePolicies } from "../policies/active-policies.js";
+import { PolicyRegistry } from "../policies/registry.js";
 import { Container } from "../services/container.js";
 import { dispatch } from "./dispatch.js";
+import { andThen, type Eventually } from "./eventually.js";
 import { Exchange } from "./exchange.js";
-import type { Host, Step } from "./host.js";
+import { Forwarding } from "./forwarding.js";
+import type { Host, Step, Tracing } from "./host.js";
 import { type Middleware, middlewareStep } from "./interceptors.js";
 import { type Limits, resolveLimits } from "./limits.js";
 import { createLogger, type Logger } from "./logger.js";
@@ -17,7 +22,7 @@ import { buildPipeline } from "./pipeline.js";
 import { type ErrorHandler, recover } from "./recovery.js";
 import type { Reply } from "./replies/reply.js";
 import { matchRoute } from "./routing/match.js";
-import { RouteTable } from "./routing/route-table.js";
+import { type RouteEntry, RouteTable } from "./routing/route-table.js";
 
 /** Serves requests with what has been registered on an app, and knows which are in flight. */
 export class Engine implements Host {
@@ -27,6 +32,8 @@ export class Engine implements Host {
   readonly datastores = new Datastores(this);
   readonly actors = new ActorPool(this);
   readonly actorRefs = this.actors.refs;
+  readonly policies = new PolicyRegistry();
+  readonly forwarding: Forwarding;
   readonly contentRoot: string;
   readonly limits: Limits;
   readonly eventKeepAliveMs: number;
@@ -35,6 +42,11 @@ export class Engine implements Host {
   readonly errorHandlers: ErrorHandler[] = [];
   /** Tried after the app's own error handlers. */
   lastErrorHandler: ErrorHandler | undefined;
+  /** The policies that the app itself sets. */
+  appPolicies: readonly Policies[] = [];
+  tracing: Tracing | undefined;
+  isStopping = false;
+  #active: ActivePolicies | undefined;
   readonly #options: AppOptions;
   readonly #streams = new Set<Exchange>();
   #log: Logger | undefined;
@@ -44,6 +56,7 @@ export class Engine implements Host {
 
   constructor(options: AppOptions) {
     this.#options = options;
+    this.forwarding = new Forwarding(options.trustedProxies);
     this.limits = resolveLimits(options.limits);
     this.eventKeepAliveMs = options.eventKeepAliveMs ?? 15_000;
     this.environment = environmentName(options.environment);
@@ -59,19 +72,48 @@ export class Engine implements Host {
     return this.routes.errorFormat;
   }
 
-  /** Builds the pipelines if anything has changed. Throws on what is used but not registered. */
-  prepare(): void {
-    if (!this.routes.isStale) return;
-    this.routes.checkNames();
-    for (const entry of this.routes.entries) entry.run = buildPipeline(entry, this);
-    this.#run = this.middleware.reduceRight<Step>((rest, middleware) => middlewareStep(middleware, rest), matchRoute);
-    this.routes.isStale = false;
+  async #loadPolicies(): Promise<ActivePolicies> {
+    const loaded = await import("../policies/active-policies.js");
+    this.#active ??= new loaded.ActivePolicies(this.policies, this);
+    return this.#active;
   }
 
-  readonly #prepareAndRun: Step = (exchange) => {
-    this.prepare();
-    return this.#run(exchange);
-  };
+  async #loadTracing(): Promise<void> {
+    this.tracing = (await import("../operations/tracing.js")).tracing;
+  }
+
+  /** Builds the pipelines if anything has changed. Throws on what is used but not registered. */
+  prepare(): Eventually<void> {
+    const { routes } = this;
+    if (!routes.isStale) return;
+    routes.checkNames();
+    const policies = routes.entries.map((entry) => routes.policiesOf(entry));
+    const ofSpec = routes.entries.find((entry) => entry.operation)?.operation?.spec.options.policies;
+    const { cors } = resolvePolicies([...this.appPolicies, ofSpec ?? {}]);
+    const isUsed = (entry: RouteEntry, at: number): boolean =>
+      Object.values(policies[at] ?? {})
+        .flat()
+        .some(Boolean) || entry.operation?.route.options.idempotent === true;
+    if (!this.#active && (cors || routes.entries.some(isUsed))) return this.#loadPolicies().then(() => this.prepare());
+    if (!this.tracing && (this.#options.tracing ?? hasTracerProvider()))
+      return this.#loadTracing().then(() => this.prepare());
+
+    routes.entries.forEach((entry, at) => {
+      entry.run = buildPipeline(entry, this, policies[at] && this.#active?.stepsOf(entry, policies[at]));
+    });
+    const around = this.#active?.corsSteps(cors);
+    let run = around?.preflight(matchRoute) ?? matchRoute;
+    run = this.middleware.reduceRight<Step>((rest, middleware) => middlewareStep(middleware, rest), run);
+    run = around?.front(run) ?? run;
+    this.#run = this.tracing?.step(run) ?? run;
+    routes.isStale = false;
+  }
+
+  readonly #prepareAndRun: Step = (exchange) => andThen(this.prepare(), () => this.#run(exchange));
+
+  async evictCache(tag: string): Promise<void> {
+    await (await this.#loadPolicies()).evict(tag);
+  }
 
   readonly #done = (): void => {
     if (--this.#inFlight === 0) this.#onIdle?.();
@@ -87,18 +129,20 @@ export class Engine implements Host {
   };
 
   recover(exchange: Exchange, error: unknown): Promise<Reply> {
+    this.tracing?.failed(exchange, error);
     const handlers = this.errorHandlers.concat(this.lastErrorHandler ?? []);
     return recover(exchange, error, handlers, this.environment === "development");
   }
 
   trackStream(exchange: Exchange): () => void {
-    if (this.#onIdle) exchange.abort(stopping());
+    if (this.isStopping) exchange.abort(stopping());
     this.#streams.add(exchange);
     return () => this.#streams.delete(exchange);
   }
 
   /** Ends the open streams, and resolves once every request is over. */
   async drain(): Promise<void> {
+    this.isStopping = true;
     const idle = new Promise<void>((settle) => {
       this.#onIdle = settle;
     });
@@ -109,3 +153,7 @@ export class Engine implements Host {
 }
 
 const stopping = (): Error => new DOMException("The server is stopping", "AbortError");
+
+/** The API package alone makes spans that go nowhere, so it is loaded only once a provider has been registered with it. */
+const hasTracerProvider = (): boolean =>
+  Reflect.get(globalThis, Symbol.for("opentelemetry.js.api.1"))?.trace !== undefined;

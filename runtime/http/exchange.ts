@@ -33,6 +33,7 @@ export class Exchange extends ReplyMaker implements FilterContext {
   user: Claims | undefined = undefined;
   /** What the caller sent for the route's scheme; empty if nothing. */
   credential: string | undefined = undefined;
+  schemeName: string | undefined = undefined;
   authentication: AuthenticationResult | undefined = undefined;
   params: unknown = undefined;
   query: unknown = undefined;
@@ -42,11 +43,12 @@ export class Exchange extends ReplyMaker implements FilterContext {
   /** The body's bytes, kept so that a middleware and a handler can both read it. */
   bodyBytes: Promise<Buffer> | undefined = undefined;
   cleanUps: (() => unknown)[] | undefined = undefined;
-  /** Whether the clean-ups have run, so that one added now never would. */
+  /** Whether the clean-ups have run. */
   isOver = false;
   #queryFields: Fields | undefined;
   #queryParams: Record<string, string | undefined> | undefined;
   #controller: AbortController | undefined;
+  #requestId: string | undefined;
   #log: Logger | undefined;
   #scope: DisposableScope | undefined;
 
@@ -119,8 +121,26 @@ export class Exchange extends ReplyMaker implements FilterContext {
     return controller;
   }
 
+  get requestId(): string {
+    const sent = this.request.headers["x-request-id"]?.toString() ?? "";
+    this.#requestId ??= /^[\w.:=+/-]{1,128}$/.test(sent) ? sent : crypto.randomUUID();
+    return this.#requestId;
+  }
+
+  get clientAddress(): string {
+    return this.host.forwarding.addressOf(this.request);
+  }
+
+  get origin(): string {
+    return this.host.forwarding.originOf(this.request);
+  }
+
+  evictCache(tag: string): Promise<void> {
+    return this.host.evictCache(tag);
+  }
+
   get log(): Logger {
-    this.#log ??= this.host.log.child({ method: this.request.method, path: this.path });
+    this.#log ??= this.host.log.child({ requestId: this.requestId, method: this.request.method, path: this.path });
     return this.#log;
   }
 
@@ -147,7 +167,19 @@ export class Exchange extends ReplyMaker implements FilterContext {
 
   defer(cleanUp: () => unknown): void {
     this.cleanUps ??= [];
-    this.cleanUps.push(cleanUp);
+    // A handler may go on after its request has timed out.
+    if (this.cleanUps.push(cleanUp) === 1 && this.isOver) setImmediate(() => this.cleanUp());
+  }
+
+  async cleanUp(): Promise<void> {
+    for (let next = this.cleanUps?.pop(); next; next = this.cleanUps?.pop()) {
+      try {
+        await next();
+      } catch (error) {
+        this.log.error({ err: error }, "A clean-up failed");
+      }
+    }
+    this.isOver = true;
   }
 
   override toRedirect(location: string, status?: number, options?: ReplyOptions): Reply {

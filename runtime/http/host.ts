@@ -5,6 +5,7 @@ import type { Datastores } from "../data/datastores.js";
 import type { Container } from "../services/container.js";
 import type { Eventually } from "./eventually.js";
 import type { Exchange } from "./exchange.js";
+import type { Forwarding } from "./forwarding.js";
 import type { Limits } from "./limits.js";
 import type { Logger } from "./logger.js";
 import type { Reply } from "./replies/reply.js";
@@ -21,6 +22,10 @@ export interface Host {
   readonly datastores: Datastores;
   readonly actorRefs: Readonly<Record<string, ActorRef>>;
   readonly authentication: Authentication;
+  readonly forwarding: Forwarding;
+  readonly tracing: Tracing | undefined;
+  readonly isStopping: boolean;
+  evictCache(tag: string): Promise<void>;
   /** The format of errors that no operation answers for, such as an unknown path. */
   readonly errorFormat: ErrorFormat | undefined;
   /** Turns what a request threw into a reply, and logs it unless it was meant. */
@@ -31,3 +36,15 @@ export interface Host {
 
 /** A stage of a request, with all the stages after it. */
 export type Step = (exchange: Exchange) => Eventually<Reply>;
+
+/** Checks a reply against its route, and puts it in wire form. */
+export type Encode = (reply: Reply) => Eventually<Reply>;
+
+/** What makes spans. An app has it only if OpenTelemetry is set up. */
+export interface Tracing {
+  step(next: Step): Step;
+  failed(exchange: Exchange, error: unknown): void;
+  /** The current trace, to travel with an actor's message. */
+  carrier(): Record<string, string>;
+  consume(actor: string, message: string, carrier: object | undefined, handle: () => unknown): unknown;
+}

@@ -4,7 +4,7 @@ import { httpFault } from "./errors.js";
 export interface Limits {
   /** A JSON, form or text body, after decompression; and the text fields of a multipart body together. 1 MiB. */
   bodyBytes: number;
-  /** A multipart or binary body. 100 MiB. */
+  /** A binary body, or the files of a multipart body together. 100 MiB. */
   uploadBytes: number;
   /** Files in a multipart body. 100. */
   files: number;
@@ -14,6 +14,16 @@ export interface Limits {
   nesting: number;
   /** Validation errors in one response. 100. */
   validationErrors: number;
+  /** The URL and the headers together. 16 KiB. */
+  headerBytes: number;
+  /** For the URL and the headers to arrive. 20 seconds. */
+  headersTimeoutMs: number;
+  /** For a JSON, form or text body to arrive; and the longest pause in an upload. 30 seconds. */
+  bodyTimeoutMs: number;
+  /** For any request to arrive whole. 10 minutes. */
+  uploadTimeoutMs: number;
+  /** How long a connection is kept for its next request. 72 seconds, which is longer than load balancers keep theirs. */
+  idleTimeoutMs: number;
 }
 
 const defaults: Limits = {
@@ -23,6 +33,11 @@ const defaults: Limits = {
   fields: 1000,
   nesting: 128,
   validationErrors: 100,
+  headerBytes: 16 * 1024,
+  headersTimeoutMs: 20_000,
+  bodyTimeoutMs: 30_000,
+  uploadTimeoutMs: 600_000,
+  idleTimeoutMs: 72_000,
 };
 
 export function resolveLimits(given: Partial<Limits> = {}): Limits {
@@ -33,6 +48,10 @@ export function resolveLimits(given: Partial<Limits> = {}): Limits {
     }
     if (typeof value !== "number" || !(value > 0)) {
       throw httpFault("SWYTCH_OPTION_INVALID", `limits.${name} must be a positive number`);
+    }
+    // Node takes these, and has no Infinity for them.
+    if (/Ms$|^header/.test(name) && !(Number.isInteger(value) && value < 2 ** 31)) {
+      throw httpFault("SWYTCH_OPTION_INVALID", `limits.${name} must be a whole number below 2^31`);
     }
   }
   return { ...defaults, ...Object.fromEntries(stated) };

@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { redact } from "../operations/redact.js";
 
 export interface LogMethod {
   (message: string): void;
@@ -26,5 +27,5 @@ export function createLogger(option: LoggerOption = {}): Logger {
   if (option === false) return silent;
   if ("child" in option) return option;
   const pino: typeof import("pino") = createRequire(import.meta.url)("pino");
-  return pino({ level: option.level ?? "info" }, option.destination);
+  return pino({ level: option.level ?? "info", hooks: { streamWrite: redact } }, option.destination);
 }

@@ -15,6 +15,12 @@ export interface AppOptions {
   /** Parses every template at start-up, so that a broken one stops it. */
   precompileTemplates?: boolean;
   limits?: Partial<Limits>;
-  /** How often a quiet event stream sends a comment. 15 seconds by default. */
+  /** The proxies whose `X-Forwarded-*` headers count: addresses, CIDR ranges, `loopback` or `uniquelocal`. */
+  trustedProxies?: readonly string[];
+  /** How long `stop` may take. 25 seconds by default. */
+  shutdownTimeoutMs?: number;
+  /** By default there are spans if an OpenTelemetry provider is registered when the app starts. */
+  tracing?: boolean;
+  /** How often a quiet event stream sends a comment, and a WebSocket a ping. 15 seconds by default. */
   eventKeepAliveMs?: number;
 }

@@ -1,10 +1,10 @@
 import { authenticationStep, authorizationStep } from "../auth/guard-steps.js";
 import { guardOf } from "../auth/route-guard.js";
-import { type Operation, successStatusOf } from "../contract/operation.js";
+import { successStatusOf } from "../contract/operation.js";
 import { answerOf } from "./answer.js";
 import { bindingStep } from "./binding/bind.js";
 import { andThen, type Eventually } from "./eventually.js";
-import type { Host, Step } from "./host.js";
+import type { Encode, Host, Step } from "./host.js";
 import { filterStep } from "./interceptors.js";
 import { encodePlain } from "./replies/encode.js";
 import { declaredEncoder, undeclaredStatus } from "./replies/encode-declared.js";
@@ -25,8 +25,7 @@ function handlerStep({ handler, operation }: RouteEntry, bareStatus: number | un
 }
 
 /** An `HttpError` is an answer, not a failure, so the steps before this one see it as a reply. */
-function encodingStep(operation: Operation | undefined, host: Host, next: Step): Step {
-  const encode = operation ? declaredEncoder(operation) : (reply: Reply) => encodePlain(reply, host.errorFormat);
+function encodingStep(encode: Encode, next: Step): Step {
   const refuse = (error: unknown): Eventually<Reply> => {
     if (!(error instanceof HttpError)) throw error;
     return encode(error.toReply());
@@ -56,21 +55,34 @@ function filtersOf(entry: RouteEntry, factories: readonly FilterFactory[]): Filt
   });
 }
 
+/** Where a route's policies go in its pipeline. */
+export interface PolicySteps {
+  /** The cache, or the idempotency key. */
+  aroundHandler(next: Step, encode: Encode): Step;
+  rateLimits(next: Step): Step;
+  /** CORS, compression and the timeout. */
+  outermost(next: Step): Step;
+}
+
 /** Builds a route's pipeline from the handler outward, with only the steps that the route uses. */
-export function buildPipeline(entry: RouteEntry, host: Host): Step {
+export function buildPipeline(entry: RouteEntry, host: Host, policies: PolicySteps | undefined): Step {
   const { operation } = entry;
   const levels = host.routes.levelsOf(entry);
   const bareStatus = operation && (successStatusOf(operation.responses.keys()) ?? 200);
+  const encode: Encode = operation ? declaredEncoder(operation) : (reply) => encodePlain(reply, host.errorFormat);
+  const guard = guardOf(entry, levels, host.authentication);
   const filters = filtersOf(
     entry,
     levels.flatMap((level) => level.filterFactories),
   );
-  let step = filters.reduceRight(
-    (rest, filter) => filterStep(filter, rest, bareStatus),
-    handlerStep(entry, bareStatus),
-  );
+
+  let step = handlerStep(entry, bareStatus);
+  if (policies) step = policies.aroundHandler(step, encode);
+  step = filters.reduceRight((rest, filter) => filterStep(filter, rest, bareStatus), step);
   if (operation) step = bindingStep(operation, host.limits, step);
-  const guard = guardOf(entry, levels, host.authentication);
-  if (guard) step = authenticationStep(guard, authorizationStep(guard, step));
-  return encodingStep(operation, host, step);
+  if (guard) step = authorizationStep(guard, step);
+  if (policies) step = policies.rateLimits(step);
+  if (guard) step = authenticationStep(guard, step);
+  if (policies) step = policies.outermost(step);
+  return encodingStep(encode, step);
 }

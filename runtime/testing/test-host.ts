@@ -37,7 +37,7 @@ export interface TestHost extends AsyncDisposable {
  */
 export async function startTestHost(app: SwytchApp, { services = [] }: TestHostOptions = {}): Promise<TestHost> {
   for (const { key, instance } of services) app.engine.services.replace(key, instance);
-  const { url: baseUrl } = await app.listen("http://127.0.0.1:0");
+  const { url: baseUrl } = await app.listen("http://127.0.0.1:0", { handleSignals: false });
   const stop = (): Promise<void> => app.stop();
   return {
     baseUrl,

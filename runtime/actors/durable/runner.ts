@@ -26,8 +26,7 @@ export class Runner {
   constructor(actor: Registered) {
     this.#instances = actor.settings.instances.max;
     this.scheduler = new Scheduler({
-      settings: actor.settings,
-      log: actor.log,
+      actor,
       startInstance: async () => this.#withClaims(await actor.startInstance()),
       checkReply: (_message, result) => result,
       onFailure: ({ waiter }, error) => waiter?.reject(error),
@@ -59,8 +58,17 @@ export class Runner {
   run(claim: Claim, { message, key, payload }: Contents): Promise<unknown> {
     const delivery: Delivery = { claim, payload };
     const attempt = claim.job.retryCount + 1;
+    const { trace } = Object(claim.job.data);
     return new Promise((resolve, reject) => {
-      this.scheduler.post({ message, payload: delivery, key, attempt, waiter: { resolve, reject }, next: undefined });
+      this.scheduler.post({
+        message,
+        payload: delivery,
+        key,
+        attempt,
+        trace,
+        waiter: { resolve, reject },
+        next: undefined,
+      });
     });
   }
 }

@@ -23,8 +23,13 @@ export class Sender {
   /** Gives the message's id once it is stored. Throws at once on a wrong payload. */
   send(contents: Contents, sending: Sending, isAsk: boolean): Promise<string> {
     const { key, transaction } = sending;
+    const trace = this.#actor.tracing?.carrier();
     // The schema's input is stored, since its output need not pass it again. The check sees what a handler's will.
-    const data: StoredMessage = { ...storeMessage(this.#actor.name, contents), ...(isAsk && { ask: true }) };
+    const data: StoredMessage = {
+      ...storeMessage(this.#actor.name, contents),
+      ...(isAsk && { ask: true }),
+      ...(trace && { trace }),
+    };
     const checked = this.#actor.checks.payload(contents.message, openMessage(data).payload);
     const last = this.#lastOfKey.get(transaction ?? this) ?? new Map<string, Promise<unknown>>();
     const before = key === undefined ? undefined : last.get(key);

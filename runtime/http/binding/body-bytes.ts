@@ -41,17 +41,25 @@ interface BodySink {
 }
 
 /** Feeds the decompressed body to `sink`, within `limit`. Returns the stream to pause, and a way to stop early. */
-function feed(exchange: Exchange, limit: SizeLimit, sink: BodySink): { source: Readable; stop(): void } {
+function feed(exchange: Exchange, limit: SizeLimit, sink: BodySink, allowance = 0): { source: Readable; stop(): void } {
   const { request, host } = exchange;
-  let room = host.limits[limit];
+  let room = host.limits[limit] + allowance;
   if (Number(request.headers["content-length"]) > room) throw tooLarge(exchange, limit);
   const encoding = request.headers["content-encoding"]?.trim().toLowerCase();
   const decompressor = encoding === undefined ? undefined : decompressorFor(encoding);
   const source = decompressor ? request.pipe(decompressor) : request;
   let isOver = false;
+  const { bodyTimeoutMs } = host.limits;
+  const timer = setTimeout(() => {
+    // An upload that waits for its reader is not the sender's fault.
+    if (source.isPaused()) return timer.refresh();
+    const problem = `The body did not arrive within ${bodyTimeoutMs} ms (limits.bodyTimeoutMs).`;
+    fail(new HttpError(408, problem, { headers: { connection: "close" } }));
+  }, bodyTimeoutMs);
   // Destroying the request would take the socket, and the refusal, with it. The rest is discarded instead.
   const stop = (): void => {
     isOver = true;
+    clearTimeout(timer);
     source.off("data", onData);
     if (decompressor) request.unpipe(decompressor);
     decompressor?.destroy();
@@ -64,17 +72,19 @@ function feed(exchange: Exchange, limit: SizeLimit, sink: BodySink): { source: R
   };
   const onData = (chunk: Buffer): void => {
     room -= chunk.length;
+    if (limit === "uploadBytes") timer.refresh();
     if (room < 0) fail(tooLarge(exchange, limit));
     else sink.data(chunk);
   };
   const onClose = (): void => {
     if (!request.readableEnded) fail(unreadable("body", "The body ended before it was complete."));
   };
+  const onEnd = (): void => {
+    clearTimeout(timer);
+    if (!isOver) sink.end();
+  };
   // A listener alone does not restart a request that a middleware has paused.
-  source
-    .on("data", onData)
-    .on("end", () => isOver || sink.end())
-    .resume();
+  source.on("data", onData).on("end", onEnd).resume();
   decompressor?.on("error", () => fail(unreadable("body", `The body is not valid ${encoding} data.`)));
   if (request.destroyed) queueMicrotask(onClose);
   else request.on("close", onClose);
@@ -106,16 +116,24 @@ async function* replay(bytes: Buffer | Promise<Buffer>): AsyncGenerator<Buffer> 
   yield await bytes;
 }
 
-/** The body as a stream, within `limits.uploadBytes`. It fails with an `HttpError` past that, or if the caller leaves. */
-export function openBody(exchange: Exchange): Readable {
+/**
+ * The body as a stream, within `limits.uploadBytes` and `allowance` more. It fails with an `HttpError` past that, or
+ * if the caller leaves.
+ */
+export function openBody(exchange: Exchange, allowance = 0): Readable {
   const held = exchange.bodyBytes ?? bytesParsedEarlier(exchange);
   if (held) return Readable.from(replay(held), { objectMode: false });
   const body = new PassThrough();
-  const { source, stop } = feed(exchange, "uploadBytes", {
-    data: (chunk) => body.write(chunk) || source.pause(),
-    end: () => body.end(),
-    fail: (error) => body.destroy(error),
-  });
+  const { source, stop } = feed(
+    exchange,
+    "uploadBytes",
+    {
+      data: (chunk) => body.write(chunk) || source.pause(),
+      end: () => body.end(),
+      fail: (error) => body.destroy(error),
+    },
+    allowance,
+  );
   // A handler that never reads the body must not crash the process when the caller leaves.
   body
     .on("drain", () => source.resume())

@@ -50,6 +50,7 @@ class PartReader {
   readonly #spools: Promise<unknown>[] = [];
   #folder: Promise<string> | undefined;
   #textBytes = 0;
+  #fileBytes = 0;
   #fields = 0;
   #files = 0;
 
@@ -106,6 +107,8 @@ class PartReader {
       for await (const chunk of content) {
         held.push(chunk);
         size += chunk.length;
+        this.#fileBytes += chunk.length;
+        if (this.#fileBytes > this.#exchange.host.limits.uploadBytes) throw tooLarge(this.#exchange, "uploadBytes");
         if (size <= spoolAbove) continue;
         spool ??= await this.#openSpool(spoolName);
         await spool.handle.appendFile(Buffer.concat(held.splice(0)));
@@ -130,7 +133,8 @@ export function readMultipart(
   if (!boundary || boundary.length > 200)
     throw unreadable("body", "The Content-Type of a multipart body needs a boundary.");
   const reader = new PartReader(exchange, takesFile);
-  const body = openBody(exchange);
+  // The files may fill the limit by themselves, so the text and the parts' heads come on top.
+  const body = openBody(exchange, exchange.host.limits.bodyBytes);
   const parser = new Dicer({ boundary });
   const contents: Readable[] = [];
   const parts: Promise<[string, string | File | undefined]>[] = [];

@@ -1,13 +1,19 @@
 import { once } from "node:events";
-import { createServer, type RequestListener, type Server } from "node:http";
-import type { AddressInfo } from "node:net";
+import { createServer, type Server, type ServerOptions } from "node:http";
+import { type AddressInfo, Server as TcpServer } from "node:net";
 import type { SecureContextOptions } from "node:tls";
+import { upgradeListener, WebSocketAwareRequest } from "../../websockets/upgrades.js";
+import type { Engine } from "../engine.js";
 import { httpFault } from "../errors.js";
+import { refuseClient } from "./client-errors.js";
+import { Connections } from "./connections.js";
 import type { ListenAddress } from "./listen-urls.js";
 
 export interface ListenOptions {
   /** The certificate and key for `https` URLs. */
   https?: SecureContextOptions;
+  /** By default SIGTERM and SIGINT stop the app, and then end the process. */
+  handleSignals?: boolean;
 }
 
 export interface Listening {
@@ -18,11 +24,12 @@ export interface Listening {
 
 /** The sockets that an app listens on. */
 export class Listeners {
-  readonly #handle: RequestListener;
-  #servers: Server[] = [];
+  readonly #engine: Engine;
+  readonly #connections = new Connections();
+  readonly #servers: Server[] = [];
 
-  constructor(handle: RequestListener) {
-    this.#handle = handle;
+  constructor(engine: Engine) {
+    this.#engine = engine;
   }
 
   /** Opens all of `addresses`, or none. */
@@ -44,23 +51,42 @@ export class Listeners {
   }
 
   #create({ secure }: ListenAddress, { https }: ListenOptions): Server {
-    if (!secure) return createServer(this.#handle);
-    if (!https)
+    if (secure && !https)
       throw httpFault(
         "SWYTCH_OPTION_INVALID",
         "An https URL needs a certificate: listen(url, { https: { cert, key } })",
       );
-    return process.getBuiltinModule("node:https").createServer(https, this.#handle);
+    const engine = this.#engine;
+    const { limits, handle } = engine;
+    const options: ServerOptions = {
+      maxHeaderSize: limits.headerBytes,
+      headersTimeout: limits.headersTimeoutMs,
+      requestTimeout: Math.max(limits.uploadTimeoutMs, limits.headersTimeoutMs),
+      connectionsCheckingInterval: Math.min(Math.ceil(limits.headersTimeoutMs / 4), 1000),
+      keepAliveTimeout: limits.idleTimeoutMs,
+      ...(engine.routes.hasWebSockets && { IncomingMessage: WebSocketAwareRequest }),
+    };
+    const tls = { ...https, ...options, handshakeTimeout: limits.headersTimeoutMs };
+    const server = secure
+      ? process.getBuiltinModule("node:https").createServer(tls, handle)
+      : createServer(options, handle);
+    if (engine.routes.hasWebSockets) server.on("upgrade", upgradeListener(handle));
+    server.on("clientError", (error, socket) => refuseClient(error, socket, engine).catch(() => socket.destroy()));
+    this.#connections.watch(server, secure);
+    return server;
   }
 
-  /** Stops accepting, waits for `drain`, then closes the connections that are left. */
-  async close(drain: () => Promise<void>): Promise<void> {
-    const servers = this.#servers;
-    this.#servers = [];
-    const closed = servers.map((server) => new Promise((resolve) => server.close(resolve)));
-    await drain();
-    for (const server of servers) server.closeAllConnections();
-    await Promise.all(closed);
+  /** Stops accepting, and resolves once the connections have had their answers and are closed. */
+  close(): Promise<void> {
+    // An HTTP server's own `close` would also cut each connection that it takes for idle.
+    for (const server of this.#servers) TcpServer.prototype.close.call(server);
+    return this.#connections.closeWhenQuiet();
+  }
+
+  /** Ends what `close` has left. */
+  cut(): void {
+    this.#connections.cut();
+    for (const server of this.#servers.splice(0)) server.close();
   }
 }
 

@@ -13,6 +13,7 @@ import {
   encodeText,
   isBinaryBody,
   jsonType,
+  plainJson,
   problemType,
   responseCheck,
 } from "./encode.js";
@@ -33,8 +34,8 @@ function jsonEncoder(status: number, schema: Schema, subject: string): BodyEncod
   const type = problem ? problemType : jsonType;
   return (body, headers) => {
     const checked = check(problem && isProblemInput(body) ? completeProblem(status, body) : body);
-    if (!(checked instanceof Promise)) return encodeText(status, JSON.stringify(checked), type, headers);
-    return checked.then((value) => encodeText(status, JSON.stringify(value), type, headers));
+    if (!(checked instanceof Promise)) return encodeText(status, plainJson(checked), type, headers);
+    return checked.then((value) => encodeText(status, plainJson(value), type, headers));
   };
 }
 

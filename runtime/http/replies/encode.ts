@@ -55,7 +55,7 @@ function streamOf(body: Exclude<BinaryBody, Uint8Array>): Readable {
   return source instanceof ReadableStream ? Readable.fromWeb(source) : Readable.from(source, { objectMode: false });
 }
 
-/** JSON for a value that has no schema. A bigint travels as decimal text, as it does with one. */
+/** JSON for a value, or a part of one, that no schema has converted. A bigint travels as decimal text, as it does with one. */
 export function plainJson(value: unknown): string {
   try {
     return JSON.stringify(value);

@@ -2,6 +2,7 @@ import type { ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import type { Context } from "../context.js";
 import { httpFault } from "../errors.js";
+import type { Exchange } from "../exchange.js";
 import { type WireHeaders, wireHeaders } from "./headers.js";
 import type { Reply, Writer } from "./reply.js";
 
@@ -58,9 +59,10 @@ function writeStream(
 }
 
 /** Writes an encoded reply. Gives a promise only if the body is still on its way. */
-export function writeReply(ctx: Context, reply: Reply): Promise<void> | void {
+export function writeReply(ctx: Exchange, reply: Reply): Promise<void> | void {
   const { response } = ctx;
   const { status, body } = reply;
+  if (ctx.host.isStopping) response.shouldKeepAlive = false;
   if (reply.stage === "writer") {
     if (!response.headersSent) setHeaders(response, wireHeaders(reply.headers));
     return (body as Writer)(ctx);

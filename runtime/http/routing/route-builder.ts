@@ -1,4 +1,6 @@
 import { type Requirement, requirementOf, type Scheme } from "../../contract/auth.js";
+import { type Policies, policyProblems } from "../../contract/policies.js";
+import { httpFault } from "../errors.js";
 import type { Filter, FilterFactory, RouteSettings } from "./route-settings.js";
 import type { RouteEntry, RouteTable } from "./route-table.js";
 
@@ -46,6 +48,17 @@ export class RouteBuilder {
   ): this {
     const rule = typeof demand === "string" ? { policy: demand } : "kind" in demand ? requirementOf(demand) : demand;
     return this.change((settings) => settings.authRules.push(rule));
+  }
+
+  /**
+   * Applies policies here. For the routes of a spec, set them in the spec, so that the document shows their statuses.
+   *
+   * @example app.withPolicies({ cors: "site", compression: true });
+   */
+  withPolicies(policies: Policies): this {
+    const problems = policyProblems(policies);
+    if (problems.length > 0) throw httpFault("SWYTCH_OPTION_INVALID", problems.join("; "));
+    return this.change((settings) => settings.policies.push(policies));
   }
 
   /** Lifts the demands of the app and the groups above. What a spec demands stays. */

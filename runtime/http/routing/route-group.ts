@@ -1,9 +1,11 @@
 import type { Api } from "../../contract/api.js";
 import { findOperation, type Operation } from "../../contract/operation.js";
 import { joinPaths } from "../../contract/path-template.js";
+import type { WebSocketHandler, WebSocketOptions } from "../../websockets/types.js";
 import type { Action } from "../action-types.js";
 import type { Handler } from "../context.js";
 import { httpFault } from "../errors.js";
+import { exchangeOf } from "../exchange-of.js";
 import { ActionBuilder, RouteBuilder } from "./route-builder.js";
 import { newSettings, type RouteSettings } from "./route-settings.js";
 import { type RouteEntry, type RouteTable, readMethods, readTemplate } from "./route-table.js";
@@ -91,6 +93,20 @@ export class RouteGroup extends RouteBuilder {
 
   mapDelete(path: string, handler: Handler): ActionBuilder {
     return this.addAction("DELETE", path, handler);
+  }
+
+  /**
+   * Takes WebSocket connections at `path`, after the same middleware, guards and limits as any GET. Add it before
+   * the app listens.
+   *
+   * @example app.mapWebSocket("/echo", (ctx, socket) => socket.on("message", (data) => socket.send(data)));
+   */
+  mapWebSocket(path: string, handler: WebSocketHandler, options: WebSocketOptions = {}): ActionBuilder {
+    this.table.hasWebSockets = true;
+    return this.mapGet(path, async (ctx) => {
+      const { acceptWebSocket } = await import("../../websockets/accept.js");
+      return acceptWebSocket(exchangeOf(ctx), handler, options);
+    }).withPolicies({ cache: false, compression: false });
   }
 
   /** A group whose actions share `prefix`, and the filters, guards and policies of this one. */

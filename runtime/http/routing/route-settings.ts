@@ -1,4 +1,5 @@
 import type { Scheme } from "../../contract/auth.js";
+import type { Policies } from "../../contract/policies.js";
 import type { FilterContext } from "../context.js";
 import type { Reply } from "../replies/reply.js";
 
@@ -34,8 +35,9 @@ export type AuthRule =
 export interface RouteSettings {
   readonly filterFactories: FilterFactory[];
   readonly authRules: AuthRule[];
+  readonly policies: Policies[];
 }
 
 export function newSettings(): RouteSettings {
-  return { filterFactories: [], authRules: [] };
+  return { filterFactories: [], authRules: [], policies: [] };
 }

@@ -2,6 +2,7 @@ import { METHODS } from "node:http";
 import type { ErrorFormat } from "../../contract/api.js";
 import type { Operation } from "../../contract/operation.js";
 import { type PathTemplate, PathTemplateError, parsePathTemplate } from "../../contract/path-template.js";
+import { type ResolvedPolicies, resolvePolicies } from "../../contract/policies.js";
 import type { Handler } from "../context.js";
 import { httpFault } from "../errors.js";
 import type { Step } from "../host.js";
@@ -48,6 +49,7 @@ export class RouteTable {
   readonly entries: RouteEntry[] = [];
   /** Whether anything has changed since the pipelines were built. */
   isStale = true;
+  hasWebSockets = false;
   errorFormat: ErrorFormat | undefined;
   readonly #byName = new Map<string, RouteEntry>();
   readonly #byPrecedence = new Map<string, RouteEntry[]>();
@@ -100,6 +102,13 @@ export class RouteTable {
     if (name === undefined || this.#settingsByName.size === 0) return levels;
     const keys = name.split(".");
     return [...levels, ...keys.flatMap((_key, at) => this.#settingsByName.get(keys.slice(0, at + 1).join(".")) ?? [])];
+  }
+
+  /** Undefined if no level sets any. The spec's come after the app's and the groups', and before `app.route`'s. */
+  policiesOf(entry: RouteEntry): ResolvedPolicies | undefined {
+    const levels = this.levelsOf(entry).map((level) => level.policies);
+    const all = levels.toSpliced(entry.levels.length - 1, 0, [...(entry.operation?.policies ?? [])]).flat();
+    return all.length > 0 || entry.operation?.route.options.idempotent ? resolvePolicies(all) : undefined;
   }
 
   /** A misspelt name must not leave a route without its filter or guard. */

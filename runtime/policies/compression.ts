@@ -1,0 +1,32 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { createRequire } from "node:module";
+import type { Step } from "../http/host.js";
+
+type Compress = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+
+let compress: Compress | undefined;
+
+function load(): Compress {
+  const compression: typeof import("compression") = createRequire(import.meta.url)("compression");
+  const { constants } = process.getBuiltinModule("node:zlib");
+  const middleware = compression({
+    // Each chunk of a stream is sent as it comes.
+    flush: constants.Z_SYNC_FLUSH,
+    brotli: { flush: constants.BROTLI_OPERATION_FLUSH },
+    // A range counts the bytes of the file, not of its compressed form.
+    filter: (request, response) =>
+      response.statusCode !== 206 &&
+      !String(response.getHeader("content-type")).startsWith("text/event-stream") &&
+      compression.filter(request, response),
+  });
+  // Its types ask for Express's request, but it uses only Node's.
+  return middleware as Compress;
+}
+
+export function compressionStep(next: Step): Step {
+  compress ??= load();
+  return (exchange) => {
+    compress?.(exchange.request, exchange.response, () => {});
+    return next(exchange);
+  };
+}

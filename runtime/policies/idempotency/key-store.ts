@@ -1,0 +1,32 @@
+import { LRUCache } from "lru-cache";
+import { type KeptResponse, sizeOf } from "../kept-response.js";
+
+/** What is known of a key that another request has. Without a response, that request is still running. */
+export interface Taken {
+  readonly fingerprint: string;
+  readonly response: KeptResponse | undefined;
+}
+
+/** A key that this request has. Ending it without a response frees the key. */
+export interface Claim {
+  end(response: KeptResponse | undefined): Promise<void>;
+}
+
+export type KeyStore = (key: string, fingerprint: string) => Promise<Taken | Claim>;
+
+export function memoryKeyStore(ttlMs: number, maxBytes: number): KeyStore {
+  const running = new Map<string, Taken>();
+  const sizeCalculation = ({ response }: Taken): number => sizeOf(response);
+  const done = new LRUCache<string, Taken>({ ttl: ttlMs, maxSize: maxBytes, sizeCalculation });
+  return async (key, fingerprint) => {
+    const taken = running.get(key) ?? done.get(key);
+    if (taken) return taken;
+    running.set(key, { fingerprint, response: undefined });
+    return {
+      async end(response) {
+        if (response) done.set(key, { fingerprint, response });
+        running.delete(key);
+      },
+    };
+  };
+}

@@ -2,9 +2,10 @@ import { parseArgs } from "node:util";
 import { GenerationError } from "../faults.js";
 import { packageVersion } from "../package-root.js";
 import { type Command, count, UsageError } from "./command.js";
+import { diff } from "./diff.js";
 import { gen } from "./gen.js";
 
-const commands = new Map<string, Command>(Object.entries({ gen }));
+const commands = new Map<string, Command>(Object.entries({ gen, diff }));
 
 function table(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));

@@ -3,10 +3,11 @@ import { GenerationError } from "../faults.js";
 import { packageVersion } from "../package-root.js";
 import { type Command, count, UsageError } from "./command.js";
 import { docs } from "./docs.js";
+import { diff } from "./diff.js";
 import { gen } from "./gen.js";
 import { sdk } from "./sdk.js";
 
-const commands = new Map<string, Command>(Object.entries({ gen, sdk, docs }));
+const commands = new Map<string, Command>(Object.entries({ init, gen, dev, mock, diff, sdk, docs }));
 
 function table(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));

@@ -3,8 +3,9 @@ import { GenerationError } from "../faults.js";
 import { packageVersion } from "../package-root.js";
 import { type Command, count, UsageError } from "./command.js";
 import { gen } from "./gen.js";
+import { mock } from "./mock.js";
 
-const commands = new Map<string, Command>(Object.entries({ gen }));
+const commands = new Map<string, Command>(Object.entries({ gen, mock }));
 
 function table(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));

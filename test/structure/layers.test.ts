@@ -29,6 +29,13 @@ const layers = [
     folder: "generator/",
     never: /^(runtime\/(?!contract\/)|(generated|spec|app)\/|swytch($|\/))/,
     breach: "../runtime/index.js",
+    except: "generator/mock/",
+  },
+  // The mock runs on the real server, through its public entry point.
+  {
+    folder: "generator/mock/",
+    never: /^(runtime\/(?!contract\/|index\.js$)|(generated|spec|app)\/|swytch($|\/))/,
+    breach: "../../runtime/http/engine.js",
   },
   { folder: "generator/model/", never: /^generator\/(emit|scaffold|write|commands)\//, breach: "../emit/server.js" },
   {
@@ -42,14 +49,14 @@ const layers = [
   { folder: "generated/server/", only: /^(generated\/server\/|spec\/|swytch$)/, breach: "../../app/app.js" },
 ];
 
-describe.each(layers)("$folder", ({ folder, only, never, breach }) => {
+describe.each(layers)("$folder", ({ folder, only, never, breach, except }) => {
   const crossings = (source) =>
     importsOf(source)
       .filter((name) => (only ? !only.test(name) : never.test(name)))
       .map((name) => `${source.file} imports ${name}`);
 
   test("keeps to its layer", () => {
-    const inside = sources.filter(({ file }) => file.startsWith(folder));
+    const inside = sources.filter(({ file }) => file.startsWith(folder) && !(except && file.startsWith(except)));
     expect(inside).not.toEqual([]);
     expect(inside.flatMap(crossings)).toEqual([]);
   });
@@ -70,4 +77,11 @@ test("only runtime/contract/zod reads zod's internals", () => {
     .filter(({ text }) => internals.test(ts.transpileModule(text, { compilerOptions }).outputText))
     .map(({ file }) => posix.dirname(file));
   expect([...new Set(folders)]).toEqual(["runtime/contract/zod"]);
+});
+
+test("only its command loads the mock, and with it the runtime", () => {
+  const loadsMock = (source) => importsOf(source).some((name) => name.startsWith("generator/mock/"));
+  const outside = sources.filter((source) => !source.file.startsWith("generator/mock/") && loadsMock(source));
+  expect(outside.map(({ file }) => file)).toEqual(["generator/commands/mock.ts"]);
+  expect(outside[0].text).not.toContain('from "../mock/');
 });

@@ -2,10 +2,12 @@ import { parseArgs } from "node:util";
 import { GenerationError } from "../faults.js";
 import { packageVersion } from "../package-root.js";
 import { type Command, count, UsageError } from "./command.js";
+import { docs } from "./docs.js";
 import { gen } from "./gen.js";
 import { mock } from "./mock.js";
+import { sdk } from "./sdk.js";
 
-const commands = new Map<string, Command>(Object.entries({ gen, mock }));
+const commands = new Map<string, Command>(Object.entries({ gen, sdk, docs, mock }));
 
 function table(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));

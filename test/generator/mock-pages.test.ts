@@ -63,25 +63,19 @@ const { client } = await serveMock(
   Object.fromEntries(routes.map(([name, [options]]) => [name, route({ method: "GET", path: `/${name}`, ...options })])),
 );
 
-/** Follows the rules of `pagination`, and gives up on a list that does not end. */
-async function pagesOf(name, { next, total }, query = {}) {
+/** The SDK's own loop, cut off if the list does not end. */
+async function pagesOf(name, query = {}) {
   const pages = [];
-  for (let from; pages.length < 30; ) {
-    const body = await client[name]({ query: { ...query, from } });
-    const { length } = body.items ?? body;
-    pages.push(body);
-    from = next ? next.split(".").reduce((inner, key) => inner?.[key], body) : (from ?? 0) + length;
-    if (next ? (from ?? "") === "" : length === 0 || (total && from >= body.total)) break;
-  }
+  for await (const body of client[name].pages({ query })) if (pages.push(body) > 30) break;
   return pages;
 }
 
-test.each(Object.entries(lists))("%s ends", async (name, [{ pagination }, sizes]) => {
-  expect((await pagesOf(name, pagination)).map((body) => (body.items ?? body).length)).toEqual(sizes);
+test.each(Object.entries(lists))("%s ends", async (name, [, sizes]) => {
+  expect((await pagesOf(name)).map((body) => (body.items ?? body).length)).toEqual(sizes);
 });
 
 test("a limit sets the size of a page, and hasMore agrees with the cursor", async () => {
-  const pages = await pagesOf("flagged", { next: "next" }, { limit: 20 });
+  const pages = await pagesOf("flagged", { limit: 20 });
   expect(pages.map((body) => `${body.items.length} ${body.hasMore}`)).toEqual(["20 true", "5 false"]);
 });
 

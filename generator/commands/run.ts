@@ -5,6 +5,7 @@ import { type Command, count, UsageError } from "./command.js";
 import { docs } from "./docs.js";
 import { diff } from "./diff.js";
 import { gen } from "./gen.js";
+import { mock } from "./mock.js";
 import { sdk } from "./sdk.js";
 
 const commands = new Map<string, Command>(Object.entries({ init, gen, dev, mock, diff, sdk, docs }));

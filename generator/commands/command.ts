@@ -7,6 +7,8 @@ export interface Flag {
 /** What was typed after a command's name. */
 export interface Invocation {
   readonly operands: readonly string[];
+  /** The words after `--`, for a command that passes them on. */
+  readonly passedOn: readonly string[];
   text(flag: string): string | undefined;
   has(flag: string): boolean;
 }
@@ -15,6 +17,8 @@ export interface Command {
   readonly about: string;
   /** How its operands are shown in the help, such as `OLD`. Without this it takes none. */
   readonly operands?: string;
+  /** Whether the words after `--` are for another program. */
+  readonly passesOn?: boolean;
   readonly flags: Readonly<Record<string, Flag>>;
   /** Gives the exit code. A command loads its own code here, so that `--help` is quick. */
   run(invocation: Invocation): Promise<number>;

@@ -1,6 +1,7 @@
 import { formatFault } from "../faults.js";
 import type { GenerateOptions, GenerateResult } from "../generate.js";
-import { type Command, count, type Invocation, specFlag } from "./command.js";
+import type { Outcome } from "../watch/generator-worker.js";
+import { type Command, count, type Invocation, specFlag, UsageError } from "./command.js";
 
 export const generationFlags: Command["flags"] = {
   spec: specFlag,
@@ -30,10 +31,31 @@ export function printSummary({ routes, written, removed, stubs, warnings }: Gene
   for (const warning of warnings) console.error(`\n${formatFault(warning)}`);
 }
 
+/** How a command that keeps running tells of each generation. */
+export function printOutcome(outcome: Outcome, out: string | undefined): void {
+  if ("result" in outcome) printSummary(outcome.result, out);
+  else
+    console.error(
+      `${outcome.faults.map(formatFault).join("\n\n")}\n\n${count(outcome.faults.length, "fault")}. Nothing was written.`,
+    );
+}
+
+async function watch(invocation: Invocation): Promise<number> {
+  if (invocation.has("check")) throw new UsageError("--watch writes and --check does not, so choose one of them.");
+  const { watchSpec } = await import("../watch/spec-watch.js");
+  const options = generationOptions(invocation);
+  return watchSpec(options, (outcome) => printOutcome(outcome, options.out));
+}
+
 export const gen: Command = {
   about: "Write the server stubs, the OpenAPI document and the client SDK",
-  flags: { ...generationFlags, check: { about: "Write nothing; exit 1 if the output is stale" } },
+  flags: {
+    ...generationFlags,
+    check: { about: "Write nothing; exit 1 if the output is stale" },
+    watch: { about: "Generate again whenever the spec changes" },
+  },
   async run(invocation) {
+    if (invocation.has("watch")) return watch(invocation);
     const { generate } = await import("../generate.js");
     const options = { ...generationOptions(invocation), check: invocation.has("check") };
     const result = await generate(options);

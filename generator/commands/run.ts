@@ -2,9 +2,11 @@ import { parseArgs } from "node:util";
 import { GenerationError } from "../faults.js";
 import { packageVersion } from "../package-root.js";
 import { type Command, count, UsageError } from "./command.js";
+import { dev } from "./dev.js";
 import { gen } from "./gen.js";
+import { init } from "./init.js";
 
-const commands = new Map<string, Command>(Object.entries({ gen }));
+const commands = new Map<string, Command>(Object.entries({ init, gen, dev }));
 
 function table(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length));
@@ -15,7 +17,7 @@ function commandHelp(name: string, { about, operands, flags }: Command): string 
   const rows = Object.entries(flags).map(
     ([flag, { placeholder = "", about: what }]) => [`--${flag} ${placeholder}`, what] as const,
   );
-  return `swytch ${[name, operands].filter(Boolean).join(" ")}: ${about}\n${table(rows)}`;
+  return `swytch ${[name, operands].filter(Boolean).join(" ")}: ${about}\n${table(rows)}`.trimEnd();
 }
 
 function help(): string {
@@ -29,7 +31,7 @@ function help(): string {
   ].join("\n\n");
 }
 
-function invoke(name: string, command: Command, words: string[]): Promise<number> {
+function invoke(name: string, command: Command, words: string[], passedOn: string[]): Promise<number> {
   const options = Object.fromEntries(
     Object.entries(command.flags).map(([flag, { placeholder }]) => [
       flag,
@@ -47,6 +49,7 @@ function invoke(name: string, command: Command, words: string[]): Promise<number
   const { values, positionals } = parsed;
   return command.run({
     operands: positionals,
+    passedOn,
     text: (flag) => values[flag]?.toString(),
     has: (flag) => values[flag] !== undefined,
   });
@@ -55,11 +58,12 @@ function invoke(name: string, command: Command, words: string[]): Promise<number
 /** Runs the `swytch` command and gives its exit code: 1 for a fault, 2 for wrong usage. */
 export async function run([name = "--help", ...words]: string[]): Promise<number> {
   const command = commands.get(name);
+  const passedOn = command?.passesOn && words.includes("--") ? words.splice(words.indexOf("--")).slice(1) : [];
   const asks = (...flags: string[]): boolean => [name, ...words].some((word) => flags.includes(word));
   try {
     if (asks("--version", "-v")) console.log(packageVersion());
     else if (asks("--help", "-h") || name === "help") console.log(command ? commandHelp(name, command) : help());
-    else if (command) return await invoke(name, command, words);
+    else if (command) return await invoke(name, command, words, passedOn);
     else throw new UsageError(`There is no command ${name}.\n\n${help()}`);
     return 0;
   } catch (error) {

@@ -91,3 +91,8 @@ describe("an old SDK with a newer server", async () => {
     expect(received).toEqual([{ event: "changed", data: { ...item, size: "1" } }]);
   });
 });
+
+test("a bigint among the fields that a loose object passes on travels as decimal text", async () => {
+  const get = route({ method: "GET", path: "/", responses: { 200: z.looseObject({}) } });
+  expect(await (await serve({ get }, { get: () => ({ size: 2n }) })).client.get()).toEqual({ size: "2" });
+});

@@ -156,7 +156,8 @@ test("a body with no boundary in its type is a 400", async () => {
 });
 
 test("an upload past the limit is a 413, announced or not", async () => {
-  await expect(client.upload({ body: { file: new File([large, large, large], "a") } })).rejects.toMatchObject({
+  await client.upload({ body: { file: new File([large, large, large], "a") } });
+  await expect(client.upload({ body: { file: new File([large, large, large, "1"], "a") } })).rejects.toMatchObject({
     status: 413,
   });
   expect(await submitInPieces([big, large, large, large])).toBe(413);

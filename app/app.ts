@@ -24,10 +24,12 @@ export function createApp(given: z.input<typeof settingsSchema>, options: AppOpt
   app.addSingleton(AccountStore, () => new AccountStore(database));
   app.addSingleton(TodoStore, () => new TodoStore(database));
   app.addAuthentication(user, (ctx) => validateBearerToken(ctx, { secret: settings.tokenSecret }));
+  app.addRateLimit("login", { type: "slidingWindow", limit: 100, windowMs: 60_000 });
 
   addActions(app, actions);
   registerActors(app, actors);
   app.mapDocs({ folder: new URL("../generated", import.meta.url) });
+  app.mapHealthChecks();
   app.mapGet("/", async (ctx) => app.renderTemplate(ctx, "home", await ctx.get(TodoStore).totals()));
   return app;
 }

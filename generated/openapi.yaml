@@ -249,6 +249,14 @@ paths:
         - todos
       security:
         - user: []
+      x-idempotent: true
+      parameters:
+        - name: Idempotency-Key
+          in: header
+          description: A request that repeats a key is not run again, and gets the first one's response.
+          schema:
+            type: string
+            maxLength: 255
       requestBody:
         required: true
         content:
@@ -279,6 +287,17 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+        "409":
+          description: The first request with this Idempotency-Key is still running.
+          headers:
+            Retry-After:
+              description: Seconds to wait before trying again.
+              schema:
+                type: integer
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
         "413":
           description: The body is too large.
           content:
@@ -287,6 +306,12 @@ paths:
                 $ref: "#/components/schemas/Problem"
         "415":
           description: The body's media type, charset or encoding is not supported.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: This Idempotency-Key was used for a different request.
           content:
             application/problem+json:
               schema:

@@ -24,7 +24,7 @@ const Login = z
 const Session = z.object({ token: z.string() }).meta({ id: "Session" });
 
 export const accounts = group(
-  { prefix: "/accounts", description: "Get a token." },
+  { prefix: "/accounts", description: "Get a token.", policies: { rateLimit: "login" } },
   {
     register: route({
       method: "POST",

@@ -57,6 +57,7 @@ export const todos = group(
       path: "",
       summary: "Add a todo",
       body: NewTodo,
+      idempotent: true,
       responses: { 201: response({ body: Todo, headers: z.object({ location: z.string() }) }) },
     }),
     get: route({ method: "GET", path: "/{id}", summary: "Get a todo", params, responses: { 200: Todo, 404: Problem } }),

@@ -176,8 +176,18 @@ export type TodosCreateResult =
     }
   | { ok: false; status: 400; body: Problem; headers: Headers }
   | { ok: false; status: 401; body: Problem; headers: Headers }
+  | {
+      ok: false;
+      status: 409;
+      body: Problem;
+      headers: Headers & {
+        /** Seconds to wait before trying again. */
+        retryAfter?: number | undefined;
+      };
+    }
   | { ok: false; status: 413; body: Problem; headers: Headers }
   | { ok: false; status: 415; body: Problem; headers: Headers }
+  | { ok: false; status: 422; body: Problem; headers: Headers }
   | {
       ok: false;
       status: 429;

@@ -77,12 +77,20 @@ export function callersOf(port, below) {
 
   return {
     good: { weight: 40, allows: [200], call: () => talk((socket) => socket.write(pick(requests)())) },
-    malformed: { weight: 30, call: () => talk((socket) => socket.write(damaged(pick(requests)()))) },
+    malformed: {
+      weight: 30,
+      call: () =>
+        talk((socket) => {
+          // The damage may have hit `connection: close`.
+          socket.once("data", () => socket.end());
+          socket.write(damaged(pick(requests)()));
+        }),
+    },
     "timed out": { weight: 3, allows: [504], call: () => talk((socket) => socket.write(message("GET /slow"))) },
     "slow sender": {
       weight: 1,
       allows: [408],
-      call: () => talk((socket) => socket.write(pick(requests.slice(1, 3))().slice(0, -1 - below(150)))),
+      call: () => talk((socket) => socket.write(pick(requests.slice(1, 3))().slice(0, -10 - below(140)))),
     },
     "left in mid-body": {
       weight: 15,

@@ -65,10 +65,11 @@ const actions = {
 };
 for (const [operation, { options }] of Object.entries(routes))
   app.addAction(options.method, options.path, { spec, operation }, actions[operation]);
-app.mapWebSocket("/socket", (_ctx, socket) => socket.on("message", (data) => socket.send(data)));
+app.mapWebSocket("/socket", (_ctx, socket) => socket.on("message", (data) => socket.send(data)), { origins: "*" });
 
-process.on("message", () => {
-  globalThis.gc();
+process.on("message", async () => {
+  // A collection frees buffers only after it has returned, and finalizers free more.
+  for (let pass = 0; pass < 3; pass++) await pause(100, globalThis.gc());
   const { heapUsed, external } = process.memoryUsage();
   process.send({ heapMiB: (heapUsed + external) / 2 ** 20, descriptors: readdirSync("/dev/fd").length, logged });
 });

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import type { DetailedResponse } from "../../runtime/contract/media.js";
-import type { Operation } from "../../runtime/contract/operation.js";
+import type { Operation, ResolvedResponse } from "../../runtime/contract/operation.js";
 import { follow, type Trail } from "../../runtime/contract/wire/shape.js";
 import { scalarsOf, type TextField } from "../../runtime/contract/wire/text-fields.js";
 import type { Owner } from "./fault-list.js";
@@ -45,9 +45,9 @@ function readHeaders(schema: unknown, trail: Trail, { faults, schemas }: Reading
   return fields;
 }
 
-function readResponse(status: number, given: DetailedResponse, owner: Owner, reading: Reading): ResponseModel {
+function readResponse(status: number, given: ResolvedResponse, owner: Owner, reading: Reading): ResponseModel {
   const trail = owner.at("responses", String(status));
-  const { kind: _kind, ...rest } = given;
+  const { kind: _kind, isRestated: _isRestated, ...rest } = given;
   const { body, headers, description } = soundOptions<Omit<DetailedResponse, "kind">>(
     rest,
     responseRules,

@@ -4,9 +4,15 @@ import type { Group, GroupOptions } from "./group.js";
 import type { DetailedResponse, Responses } from "./media.js";
 import { joinPaths } from "./path-template.js";
 import type { Policies } from "./policies.js";
+import { Problem } from "./problem.js";
 import type { Route } from "./route.js";
 import type { Schema } from "./schema.js";
 import { intersect } from "./zod/definitions.js";
+
+export interface ResolvedResponse extends DetailedResponse {
+  /** It was declared as `Problem` in an API with its own error format, so a handler's problem is restated in that. */
+  readonly isRestated?: true;
+}
 
 /** A route with all that it inherits. The generator and the runtime both start from this. */
 export interface Operation {
@@ -15,7 +21,7 @@ export interface Operation {
   readonly method: string;
   readonly path: string;
   readonly params: Schema | undefined;
-  readonly responses: ReadonlyMap<number, DetailedResponse>;
+  readonly responses: ReadonlyMap<number, ResolvedResponse>;
   /** Undefined when the spec says nothing, so that an app-wide guard applies. */
   readonly auth: Requirement | false | undefined;
   /** Those of the API, of each group and of the route, outermost first. */
@@ -24,9 +30,10 @@ export interface Operation {
   readonly errors: ErrorFormat | undefined;
 }
 
-function detailed(response: Responses[number]): DetailedResponse {
-  if (response && "kind" in response && response.kind === "response") return response;
-  return { kind: "response", body: response };
+function resolveResponse(given: Responses[number], errors: ErrorFormat | undefined): ResolvedResponse {
+  const response: DetailedResponse =
+    given && "kind" in given && given.kind === "response" ? given : { kind: "response", body: given };
+  return errors?.body && response.body === Problem ? { ...response, body: errors.body, isRestated: true } : response;
 }
 
 /** Resolves `route`, which stands under `groups` (outermost first) and is called `name`. */
@@ -43,7 +50,12 @@ export function resolveOperation(spec: Api, groups: readonly Group[], route: Rou
     method: route.options.method.toUpperCase(),
     path: joinPaths(prefix, route.options.path),
     params: params.length > 0 ? params.reduce(intersect) : undefined,
-    responses: new Map(Object.entries(responses).map(([status, response]) => [Number(status), detailed(response)])),
+    responses: new Map(
+      Object.entries(responses).map(([status, response]) => [
+        Number(status),
+        resolveResponse(response, spec.options.errors),
+      ]),
+    ),
     auth: auth && requirementOf(auth),
     policies: levels.flatMap((level) => level.policies ?? []),
     spec,

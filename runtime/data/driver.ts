@@ -32,6 +32,8 @@ export interface Dialect {
   emptyList(before: string): string;
   /** Whether the driver takes arrays and objects, which otherwise go as JSON text. */
   readonly bindsStructures?: boolean;
+  /** PostgreSQL refuses text with a NUL character, and SQLite would cut it short there. */
+  readonly lacksNul?: boolean;
   savepoint(name: string): { begin: string; commit?: string; rollback: readonly string[] };
 }
 

@@ -16,6 +16,7 @@ export const dataFault = errorCatalogue({
   SWYTCH_DATA_TRANSACTION_FAILED: "To go on after an error, run the statement in a nested transaction.",
   SWYTCH_DATA_QUERY_INVALID: "Correct the query.",
   SWYTCH_DATA_QUERY_FAILED: "The driver's error is the cause of this one.",
+  SWYTCH_DATA_ROW_COUNT: "Use first() for a query that need not give exactly one.",
   SWYTCH_DATA_ROW_INVALID: "Make the query and its row schema agree.",
 });
 
@@ -41,5 +42,15 @@ export class DatastoreUnavailableError extends HttpError {
     this.name = "DatastoreUnavailableError";
     this.message = `The ${provider} datastore is unavailable: ${reason}`;
     this.provider = provider;
+  }
+}
+
+/** Such a text comes from a caller, and few schemas think to refuse it. So, left uncaught, this is a 400. */
+export class UnstorableTextError extends HttpError {
+  readonly code = "SWYTCH_DATA_TEXT_UNSTORABLE";
+
+  constructor() {
+    super(400, "A text has a NUL character, which the database cannot hold.");
+    this.name = "UnstorableTextError";
   }
 }

@@ -63,6 +63,15 @@ class LazyQuery<Row> extends Fragment implements Query<Row> {
     return (await this.#rows())[0];
   }
 
+  async one(): Promise<Row> {
+    const [row, ...others] = await this.#rows();
+    if (row !== undefined && others.length === 0) return row;
+    throw dataFault(
+      "SWYTCH_DATA_ROW_COUNT",
+      `The query gave ${row === undefined ? "no row" : `${others.length + 1} rows`}`,
+    );
+  }
+
   async count(): Promise<number> {
     return (await this.#start()).count;
   }

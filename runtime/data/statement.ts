@@ -1,5 +1,5 @@
 import type { Dialect } from "./driver.js";
-import { dataFault } from "./errors.js";
+import { dataFault, UnstorableTextError } from "./errors.js";
 import type { SqlFragment } from "./types.js";
 
 export const invalidQuery = (problem: string): Error => dataFault("SWYTCH_DATA_QUERY_INVALID", problem);
@@ -44,6 +44,8 @@ export class Statement {
   #bound(value: unknown): unknown {
     const fault = unbindable(value);
     if (fault) throw invalidQuery(`Value ${this.values.length + 1} of the query is ${fault}, which cannot be bound`);
+    const holdsNul = (item: unknown): boolean => typeof item === "string" && item.includes("\0");
+    if (this.dialect.lacksNul && [value].flat().some(holdsNul)) throw new UnstorableTextError();
     if (typeof value !== "object" || value === null || value instanceof Date) return value;
     if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
     if (Array.isArray(value) && this.dialect.bindsStructures) return value;

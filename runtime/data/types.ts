@@ -22,6 +22,8 @@ export interface SqlFragment {
 export interface Query<Row> extends Promise<Row[]>, SqlFragment {
   /** The first row, if there is one. */
   first(): Promise<Row | undefined>;
+  /** The only row, as of a count or an `insert … returning`. It throws on any other number of rows. */
+  one(): Promise<Row>;
   /** How many rows the statement inserted, updated or deleted. */
   count(): Promise<number>;
   /** The same query, with each row parsed by `schema`. */

@@ -57,6 +57,7 @@ export class Engine implements Host {
   constructor(options: AppOptions) {
     this.#options = options;
     this.forwarding = new Forwarding(options.trustedProxies);
+    this.routes.router.ignoresTrailingSlash = options.ignoreTrailingSlash ?? false;
     this.limits = resolveLimits(options.limits);
     this.eventKeepAliveMs = options.eventKeepAliveMs ?? 15_000;
     this.environment = environmentName(options.environment);

@@ -14,6 +14,8 @@ export interface AppOptions {
   staticFileCacheMaxAge?: number;
   /** Parses every template at start-up, so that a broken one stops it. */
   precompileTemplates?: boolean;
+  /** Lets `/about/` match the route `/about`, where it has none of its own. */
+  ignoreTrailingSlash?: boolean;
   limits?: Partial<Limits>;
   /** The proxies whose `X-Forwarded-*` headers count: addresses, CIDR ranges, `loopback` or `uniquelocal`. */
   trustedProxies?: readonly string[];

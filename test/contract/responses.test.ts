@@ -1,4 +1,4 @@
-import { api, events, route } from "swytch/contract";
+import { api, events, Problem, route } from "swytch/contract";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { projectOf } from "../support/project.js";
@@ -95,4 +95,20 @@ describe("an old SDK with a newer server", async () => {
 test("a bigint among the fields that a loose object passes on travels as decimal text", async () => {
   const get = route({ method: "GET", path: "/", responses: { 200: z.looseObject({}) } });
   expect(await (await serve({ get }, { get: () => ({ size: 2n }) })).client.get()).toEqual({ size: "2" });
+});
+
+test("in an API with its own error format, Problem stands for that format in all three", async () => {
+  const errors = {
+    body: z.object({ why: z.string(), at: z.date() }).meta({ id: "Failure" }),
+    fromProblem: ({ status, detail }) => ({ why: `${status} ${detail}`, at: new Date(0) }),
+    validationStatus: 422,
+  };
+  const get = route({ method: "GET", path: "/", responses: { 204: null, 400: Problem } });
+  const spec = api({ title: "T", version: "1", errors, routes: { get } });
+  const { client, document } = await serve(spec, { get: (ctx) => ctx.toBadRequest("No") });
+  expect(await client.get.result()).toMatchObject({ status: 400, body: { why: "400 No", at: new Date(0) } });
+  expect(document.paths["/"].get.responses[400].content).toEqual({
+    "application/json": { schema: { $ref: "#/components/schemas/Failure" } },
+  });
+  expect(Object.keys(document.components.schemas)).toEqual(["Failure"]);
 });

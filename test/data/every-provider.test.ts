@@ -99,6 +99,23 @@ describe.each(targets)("$name", ({ provider, locate, columns }) => {
       await expect(query.parse(z.object({ name: z.int() }))).rejects.toThrow(/Row 1 .*name: .*expected number/);
     });
 
+    test.runIf(["sqlite", "postgres"].includes(provider))("refuse a NUL character as the caller's fault", async () => {
+      await expect(db.sql`select ${"a\0b"}`).rejects.toMatchObject({
+        status: 400,
+        code: "SWYTCH_DATA_TEXT_UNSTORABLE",
+      });
+    });
+
+    test("give the only row, or say how many there were", async () => {
+      const table = await createTable("id int");
+      const only = () => db.sql`select * from ${table}`.one();
+      await expect(only()).rejects.toThrow("gave no row");
+      await db.sql`insert into ${table} values (1)`;
+      expect(await only()).toEqual({ id: 1 });
+      await db.sql`insert into ${table} values (2)`;
+      await expect(only()).rejects.toThrow("gave 2 rows");
+    });
+
     test("refuse what cannot be bound", async () => {
       for (const value of [undefined, Number.NaN, new Date("x"), () => 1, Promise.resolve(1), new Set([1])])
         await fails(db.sql`select * from ${items} where id = ${value}`, "QUERY_INVALID");

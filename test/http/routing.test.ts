@@ -153,3 +153,15 @@ test("a generated route takes constraints, and its document has the 404 that the
   expect(served.document.paths["/todos/{id}"].get.responses).toHaveProperty("404");
   expect(served.app.link("todos.get", { id: 3 })).toBe("/todos/3");
 });
+
+test("with ignoreTrailingSlash, a closing slash matches unless it has a route of its own", async () => {
+  const { send } = await serveApp(
+    (app) => ["/a/{id}", "/b", "/b/"].map((path) => app.mapGet(path, (ctx) => [path, ctx.pathParams])),
+    { ignoreTrailingSlash: true },
+  );
+  expect([(await send("/a/1/")).body, (await send("/b/")).body]).toEqual([
+    ["/a/{id}", { id: "1" }],
+    ["/b/", {}],
+  ]);
+  expect([(await send("/a/1/", { method: "PUT" })).status, (await send("/a/1//")).status]).toEqual([405, 404]);
+});

@@ -69,6 +69,7 @@ export const driver: Driver = {
     // An empty subquery would need the type of what it is compared with.
     emptyList: (before) => before.replace(/\b(not\s+)?in\s*\($/i, (_, not) => (not ? "<> all('{}'" : "= any('{}'")),
     bindsStructures: true,
+    lacksNul: true,
     savepoint: standardSavepoint,
   },
 

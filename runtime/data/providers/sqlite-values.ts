@@ -8,8 +8,6 @@ export function toSqlite(value: unknown): unknown {
   if (value instanceof Date) return value.toISOString();
   if (typeof value === "bigint" && BigInt.asIntN(64, value) !== value)
     throw invalidQuery("A bigint is beyond the 64 bits that SQLite stores");
-  if (typeof value === "string" && value.includes("\0"))
-    throw invalidQuery("A text has a NUL character, at which SQLite would cut it short");
   return value;
 }
 

@@ -116,6 +116,7 @@ export const driver: Driver = {
     // A name in double quotes that matches no column would be read as text.
     quote: (name) => `\`${name.replaceAll("`", "``")}\``,
     emptyList: (before) => before,
+    lacksNul: true,
     savepoint: standardSavepoint,
   },
 

@@ -1,5 +1,5 @@
-import type { BinaryMedia, DetailedResponse, ResponseBody, TextMedia } from "../../contract/media.js";
-import type { Operation } from "../../contract/operation.js";
+import type { BinaryMedia, ResponseBody, TextMedia } from "../../contract/media.js";
+import type { Operation, ResolvedResponse } from "../../contract/operation.js";
 import type { Schema } from "../../contract/schema.js";
 import { isProblem, matchesMediaType } from "../../contract/wire/content.js";
 import { textFieldsOf } from "../../contract/wire/text-fields.js";
@@ -104,9 +104,14 @@ function headersEncoder(
   };
 }
 
-function responseEncoder(operation: Operation, status: number, response: DetailedResponse): BodyEncoder {
+function responseEncoder(operation: Operation, status: number, response: ResolvedResponse): BodyEncoder {
   const subject = `The ${status} response of ${operation.name}`;
-  const encodeBody = bodyEncoder(operation, status, response.body, subject);
+  const encodeDeclared = bodyEncoder(operation, status, response.body, subject);
+  const format = response.isRestated && operation.errors;
+  const encodeBody: BodyEncoder = format
+    ? (body, headers) =>
+        encodeDeclared(isProblemInput(body) ? format.fromProblem(completeProblem(status, body)) : body, headers)
+    : encodeDeclared;
   if (!response.headers) return encodeBody;
   const encodeHeaders = headersEncoder(response.headers, subject);
   return (body, given) => andThen(encodeHeaders(given), (headers) => encodeBody(body, headers));

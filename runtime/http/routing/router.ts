@@ -61,6 +61,7 @@ const decode = (text: string): string => (text.includes("%") ? decodeURIComponen
 
 /** A tree with a level for each segment. A dead end backs up and tries the next branch. */
 export class Router<Route> {
+  ignoresTrailingSlash = false;
   readonly #root = newNode<Route>();
 
   add(method: string, template: PathTemplate, route: Route): void {
@@ -86,14 +87,21 @@ export class Router<Route> {
 
   /** The route for a request; its parameters' values go into `values`. Throws `URIError` on a broken escape. */
   find(method: string, path: string, values: string[]): Route | undefined {
-    return path.startsWith("/") ? this.#search(this.#root, path, 1, values, method) : undefined;
+    return this.#match(path, values, method);
   }
 
   /** The methods of every route that matches `path`. */
   methodsAt(path: string): Set<string> {
     const methods = new Set<string>();
-    if (path.startsWith("/")) this.#search(this.#root, path, 1, [], methods);
+    this.#match(path, [], methods);
     return methods;
+  }
+
+  #match(path: string, values: string[], wanted: string | Set<string>): Route | undefined {
+    if (!path.startsWith("/")) return undefined;
+    const exact = this.#search(this.#root, path, 1, values, wanted);
+    if (exact || !this.ignoresTrailingSlash || !path.endsWith("/")) return exact;
+    return this.#search(this.#root, path.slice(0, -1), 1, values, wanted);
   }
 
   #search(

@@ -1,0 +1,28 @@
+// Prints the tables of docs/performance.md: npm run bench [-- part…] [--rounds 5] [--seconds 2] [--only pattern]
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+
+const parts = {
+  server: "./server/throughput.js",
+  startup: "./server/startup.js",
+  generator: "./generator/generation.js",
+  types: "./generator/type-checking.js",
+  sdk: "./sdk.js",
+  actors: "./actors.js",
+};
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: "string" }, seconds: { type: "string" }, only: { type: "string" } },
+});
+const settings = {
+  rounds: Number(values.rounds ?? 5),
+  seconds: Number(values.seconds ?? 2),
+  only: new RegExp(values.only ?? ""),
+};
+
+console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}, ${settings.rounds} rounds`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
+  if (!Object.hasOwn(parts, name))
+    throw new Error(`There is no part ${name}. They are: ${Object.keys(parts).join(", ")}`);
+  await (await import(parts[name])).measure(settings);
+}

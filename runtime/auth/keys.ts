@@ -6,7 +6,8 @@ export type KeyMaterial = string | Buffer | KeyObject;
 
 export type TokenAlgorithm = `${"HS" | "RS" | "PS" | "ES"}${256 | 384 | 512}`;
 
-const prepared = new Map<string, KeyObject>();
+const newCache = (): Record<"text" | "bytes", Map<string, KeyObject>> => ({ text: new Map(), bytes: new Map() });
+const caches = { sign: newCache(), verify: newCache() };
 const keptKeys = 64;
 
 /**
@@ -17,12 +18,14 @@ export function prepareKey(material: KeyMaterial | undefined, use: "sign" | "ver
   if (!material || (Buffer.isBuffer(material) && material.length === 0)) {
     throw authFault("SWYTCH_AUTH_OPTION_INVALID", "The secret or key for tokens is missing or empty");
   }
+  // Only a text or bytes are ever kept.
+  const id = Buffer.isBuffer(material) ? material.toString("hex") : (material as string);
+  const prepared = caches[use][typeof material === "string" ? "text" : "bytes"];
+  const known = prepared.get(id);
+  if (known) return known;
   const crypto = process.getBuiltinModule("node:crypto");
   if (material instanceof crypto.KeyObject)
     return use === "verify" && material.type === "private" ? crypto.createPublicKey(material) : material;
-  const id = typeof material === "string" ? `${use} text ${material}` : `${use} bytes ${material.toString("hex")}`;
-  const known = prepared.get(id);
-  if (known) return known;
   const fromPem = use === "sign" ? crypto.createPrivateKey : crypto.createPublicKey;
   const key = material.includes("-----BEGIN ") ? fromPem(material) : crypto.createSecretKey(Buffer.from(material));
   if (prepared.size >= keptKeys) prepared.clear();

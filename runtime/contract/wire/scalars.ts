@@ -22,6 +22,42 @@ export function parseDateTime(text: string): Date | undefined {
   return hasTextForm(date) ? date : undefined;
 }
 
+const dayMs = 86_400_000;
+const [dash, colon, dot, letterT, letterZ] = [45, 58, 46, 84, 90];
+/** The character code of the digit of `value` that stands for `place`. */
+const digit = (value: number, place: number): number => 48 + (((value / place) | 0) % 10);
+
+/** What `toISOString` gives for a date that `hasTextForm`. That goes through a C format string, several times slower. */
+export function formatDateTime(date: Date): string {
+  const time = date.getTime();
+  const days = Math.floor(time / dayMs);
+  const ofDay = (time - days * dayMs) | 0;
+  // Counted from 1 March of the year -400, so that every count is positive and a leap day ends its year.
+  const since = (days + 865_565) | 0;
+  const centuries = ((4 * since + 3) / 146_097) | 0;
+  const ofCentury = since - ((146_097 * centuries) >> 2);
+  const years = ((4 * ofCentury + 3) / 1461) | 0;
+  const ofYear = ofCentury - ((1461 * years) >> 2);
+  const months = ((5 * ofYear + 2) / 153) | 0;
+  const day = ofYear - (((153 * months + 2) / 5) | 0) + 1;
+  const year = 100 * centuries + years - 400 + (months < 10 ? 0 : 1);
+  const month = ((months + 2) % 12) + 1;
+  const hour = (ofDay / 3_600_000) | 0;
+  const minute = ((ofDay / 60_000) | 0) % 60;
+  const second = ((ofDay / 1000) | 0) % 60;
+  // One call makes a flat string, which JSON.stringify need not join first.
+  // biome-ignore format: a line for each part of the text
+  return String.fromCharCode(
+    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), dash,
+    digit(month, 10), digit(month, 1), dash,
+    digit(day, 10), digit(day, 1), letterT,
+    digit(hour, 10), digit(hour, 1), colon,
+    digit(minute, 10), digit(minute, 1), colon,
+    digit(second, 10), digit(second, 1), dot,
+    digit(ofDay, 100), digit(ofDay, 10), digit(ofDay, 1), letterZ,
+  );
+}
+
 /** RFC 3339 has four digits for the year. */
 export function hasTextForm(date: Date): boolean {
   return date.getTime() >= firstMoment && date.getTime() <= lastMoment;

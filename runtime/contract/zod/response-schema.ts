@@ -2,7 +2,7 @@
 // So each response schema is restated, once, as a schema that runs forward.
 import type * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
-import { hasTextForm, maxBigintLength } from "../wire/scalars.js";
+import { formatDateTime, hasTextForm, maxBigintLength } from "../wire/scalars.js";
 import { definitionOf, internal, isCodec, mayBeAbsent, startsOpen, withDefinition } from "./definitions.js";
 import { watchForPromise } from "./promise-watch.js";
 import {
@@ -96,7 +96,7 @@ function backward(finish: (rewritten: Schema) => Schema): Rewrite {
 const decoded: Rewrite = backward((schema) => schema);
 
 function writeDate(date: Date, payload: core.ParsePayload): unknown {
-  return hasTextForm(date) ? date.toISOString() : reportIssue(payload, "RFC 3339 only has the years 0000 to 9999");
+  return hasTextForm(date) ? formatDateTime(date) : reportIssue(payload, "RFC 3339 only has the years 0000 to 9999");
 }
 
 function writeBigint(value: unknown, payload: core.ParsePayload): unknown {

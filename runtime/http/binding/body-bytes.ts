@@ -55,7 +55,8 @@ function feed(exchange: Exchange, limit: SizeLimit, sink: BodySink, allowance = 
     if (source.isPaused()) return timer.refresh();
     const problem = `The body did not arrive within ${bodyTimeoutMs} ms (limits.bodyTimeoutMs).`;
     fail(new HttpError(408, problem, { headers: { connection: "close" } }));
-  }, bodyTimeoutMs);
+    // The socket keeps the process alive. Node also keeps the list of such timers, instead of making one each time.
+  }, bodyTimeoutMs).unref();
   // Destroying the request would take the socket, and the refusal, with it. The rest is discarded instead.
   const stop = (): void => {
     isOver = true;

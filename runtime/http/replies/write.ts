@@ -75,5 +75,7 @@ export function writeReply(ctx: Exchange, reply: Reply): Promise<void> | void {
     setHeaders(response, headers);
     response.writeHead(status);
   }
-  response.end(body);
+  // Text with a byte for each character is ASCII, which Latin-1 copies where UTF-8 would scan it again.
+  if (typeof body === "string" && body.length === Number(headers["content-length"])) response.end(body, "latin1");
+  else response.end(body);
 }

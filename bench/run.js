@@ -9,6 +9,7 @@ const parts = {
   types: "./generator/type-checking.js",
   sdk: "./sdk.js",
   actors: "./actors.js",
+  durable: "./durable.js",
 };
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -4,7 +4,7 @@ import { createJiti, type TransformOptions, type TransformResult } from "jiti";
 import * as contract from "../../runtime/contract/index.js";
 import { displayPath, type Fault, GenerationError, placesInStack } from "../faults.js";
 import { packageRoot } from "../package-root.js";
-import { cleanText, decodeSource } from "../source-text.js";
+import { compileSource } from "./compile-source.js";
 
 /** The spec's entry file, given it or its folder. */
 export function specFileOf(path: string): string {
@@ -53,25 +53,10 @@ export async function loadSpec(
       { file: shown, problem: "there is no such file", remedy: "Create it, or name the spec with --spec." },
     ]);
   }
-  const compiler = createJiti(file, { fsCache: false, moduleCache: false });
   const transform = (options: TransformOptions): TransformResult => {
     const { filename = file } = options;
     onFile(filename);
-    // jiti has read the file as UTF-8, which it may not be.
-    if (!options.source.includes("\uFFFD")) return compiler.options.transform?.(options) ?? { code: options.source };
-    const bytes = readFileSync(filename);
-    if (!decodeSource(bytes).isUnicode) {
-      const line = options.source.slice(0, options.source.indexOf("\uFFFD")).split("\n").length;
-      throw new GenerationError([
-        {
-          file: displayPath(root, filename),
-          line,
-          problem: "this is not valid UTF-8",
-          remedy: "Save the file as UTF-8.",
-        },
-      ]);
-    }
-    return compiler.options.transform?.({ ...options, source: cleanText(bytes) }) ?? { code: options.source };
+    return compileSource(filename, options, root);
   };
   // The spec gets this generator's own contract, so that the two cannot be of different versions.
   const virtualModules = { "swytch/contract": contract };

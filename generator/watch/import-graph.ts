@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { ts } from "ts-morph";
 import { cleanText } from "../source-text.js";
 import { isProjectFile } from "./project-files.js";
@@ -30,8 +30,13 @@ export function importGraph(entries: Iterable<string>, root: string): string[] {
   const options = resolutionOptions(root);
   const found = new Set(entries);
   const awaited = new Set<string>();
+  const asked = new Set<string>();
   for (const file of found) {
     for (const name of importsOf(file)) {
+      // Most files of a folder import the same packages.
+      const question = JSON.stringify([dirname(file), name]);
+      if (asked.has(question)) continue;
+      asked.add(question);
       const tried: string[] = [];
       const fileExists = (path: string): boolean => {
         // A declaration would hide the JavaScript that runs.

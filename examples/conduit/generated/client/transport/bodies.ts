@@ -13,7 +13,18 @@ function wireValue(this: Values, key: string, value: unknown): unknown {
     : value;
 }
 
-export const jsonBody: BodyWriter = (body) => [JSON.stringify(body, wireValue), "application/json"];
+/** A replacer is several times slower, and all that needs one either throws or is written as null. */
+function jsonOf(body: unknown): string {
+  try {
+    const text = JSON.stringify(body);
+    if (!text.includes("null")) return text;
+  } catch {
+    // The second try converts the value, or names it.
+  }
+  return JSON.stringify(body, wireValue);
+}
+
+export const jsonBody: BodyWriter = (body) => [jsonOf(body), "application/json"];
 
 export const formBody: BodyWriter = (body, names) => [
   pairsOf(entriesOf(body, names)).join("&"),

@@ -3,6 +3,8 @@ import type { Settings } from "./settings/settings.js";
 
 export interface Outcome {
   rows: unknown[];
+  /** Of several statements, `rows` are the last one's. On postgres, these are those of them all. */
+  allRows?: unknown[];
   /** Rows inserted, updated or deleted. */
   count: number;
 }

@@ -6,6 +6,7 @@ import type { Database } from "./types.js";
 
 /**
  * Runs `$1`-style SQL on a postgres datastore, connection or transaction, for a library that writes its own SQL.
+ * A text of several statements gives the rows of them all, which pg-boss relies on.
  * What the server refuses is thrown as the driver's error, whose `code` is the SQLSTATE that such a library looks for.
  */
 export async function executeText(
@@ -17,9 +18,10 @@ export async function executeText(
     throw invalidQuery("This needs a postgres datastore, or a connection or transaction of one");
   const bound = values.map((value) => value ?? null);
   try {
-    return await (database instanceof Handle
+    const { rows, allRows = rows } = await (database instanceof Handle
       ? database.runText(text, bound)
       : database.borrow((connection) => connection.runText(text, bound)));
+    return { rows: allRows };
   } catch (error) {
     throw error instanceof SwytchError && Object(error.cause).name === "PostgresError" ? error.cause : error;
   }

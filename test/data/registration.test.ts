@@ -51,8 +51,12 @@ test("PostgreSQL is reached by the key-value form, with its settings", async () 
 
 test("executeText joins a PostgreSQL transaction", async () => {
   const { db } = appWith(await createDatabase(), "postgres");
-  const script = await executeText(db, "begin; create table jobs (data jsonb unique); select 1 as one; commit;", []);
-  expect(script.rows).toEqual([{ one: 1 }]);
+  const script = await executeText(
+    db,
+    "begin; create table jobs (data jsonb unique); select 1 as one; select 2 as two; commit;",
+    [],
+  );
+  expect(script.rows).toEqual([{ one: 1 }, { two: 2 }]);
   const insert = (on) => executeText(on, "insert into jobs values ($1::jsonb) returning data", ['{"a":1}']);
   await expect(db.transaction((tx) => insert(tx).then(() => Promise.reject(new Error("No"))))).rejects.toThrow("No");
   expect((await insert(db)).rows).toEqual([{ data: { a: 1 } }]);

@@ -30,6 +30,7 @@ function outcomeOf(given: Result): Outcome {
   const changes = results.filter(({ command }) => /^(INSERT|UPDATE|DELETE|MERGE)/.test(command));
   return {
     rows: [...(results.findLast(({ columns }) => columns?.length > 0) ?? [])],
+    ...(results.length > 1 && { allRows: results.flat() }),
     count: changes.reduce((sum, { count }) => sum + count, 0),
   };
 }

@@ -1,4 +1,4 @@
-// Prints the tables of docs/performance.md: npm run bench [-- part…] [--rounds 5] [--seconds 2] [--only pattern]
+// Prints the tables of docs/performance.md: npm run bench [-- part…] [--rounds 9] [--seconds 1] [--only pattern]
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 
@@ -16,8 +16,8 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: "string" }, seconds: { type: "string" }, only: { type: "string" } },
 });
 const settings = {
-  rounds: Number(values.rounds ?? 5),
-  seconds: Number(values.seconds ?? 2),
+  rounds: Number(values.rounds ?? 9),
+  seconds: Number(values.seconds ?? 1),
   only: new RegExp(values.only ?? ""),
 };
 

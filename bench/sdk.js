@@ -8,7 +8,7 @@ import { repository } from "./scratch.js";
 import { generateRoutes, launch } from "./server/launch.js";
 import { newOrder } from "./server/work.js";
 
-async function microsecondsPerCall(call, count = 1500) {
+async function microsecondsPerCall(call, count = 500) {
   const startedAt = performance.now();
   for (let left = count; left > 0; left--) await call();
   return ((performance.now() - startedAt) * 1000) / count;
@@ -53,8 +53,8 @@ export async function measure({ rounds }) {
     const calls = Object.entries(ways).map(([name, way]) => [name, way[method]]);
     for (const [, call] of calls) assert.deepEqual(await call(), await ways.fetch[method]());
     const trials = Object.fromEntries(calls.map(([name, call]) => [name, () => microsecondsPerCall(call)]));
-    await interleave(2, trials);
-    columns.push(await interleave(rounds * 2 + 1, trials));
+    await interleave(8, trials);
+    columns.push(await interleave(rounds * 3, trials));
   }
   await stop();
   const cells = (name) =>

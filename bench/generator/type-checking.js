@@ -63,10 +63,12 @@ export async function measure({ rounds }) {
     rounds,
     Object.fromEntries(Object.keys(callers).map((name) => [name, () => check(name)])),
   );
-  const rows = Object.entries(results).map(([name, times]) => [
-    name,
-    median(times).toFixed(2),
-    name.startsWith("Swytch") ? "" : ratio(results.Swytch, times),
-  ]);
-  printTable("Checking 200 calls into 1,000 routes", ["", "Check time (s)", "Swytch over it"], rows);
+  const over = (name, times) =>
+    ["Swytch", "Swytch as a package"].map((ours) => (name.startsWith("Swytch") ? "" : ratio(results[ours], times)));
+  const rows = Object.entries(results).map(([name, times]) => [name, median(times).toFixed(2), ...over(name, times)]);
+  printTable(
+    "Checking 200 calls into 1,000 routes",
+    ["", "Check time (s)", "Swytch over it", "The package over it"],
+    rows,
+  );
 }

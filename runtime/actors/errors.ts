@@ -20,6 +20,7 @@ export const actorFault = errorCatalogue({
 
 /** An actor has as many messages waiting as it may. Left uncaught in a request, this answers 429 with `Retry-After`. */
 export class MailboxFullError extends HttpError {
+  readonly code = "SWYTCH_ACTOR_MAILBOX_FULL";
   readonly actor: string;
 
   constructor(actor: string) {

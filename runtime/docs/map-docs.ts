@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { errorCatalogue } from "../errors/swytch-error.js";
 import type { Context } from "../http/context.js";
 import { exchangeOf } from "../http/exchange-of.js";
 import type { RouteGroup } from "../http/routing/route-group.js";
+import { docsFault } from "./errors.js";
 import { dataFile, dataScript, siteFolder } from "./site.js";
 
 export interface DocsOptions {
@@ -15,11 +15,6 @@ export interface DocsOptions {
   /** `false` leaves out the section on actors. */
   actors?: boolean;
 }
-
-const docsFault = errorCatalogue({
-  SWYTCH_DOCS_UNAVAILABLE: "Run `swytch gen` and deploy its folder with the app, or give mapDocs that `folder`.",
-  SWYTCH_DOCS_PATH_INVALID: "Use a path such as /docs, of letters, digits, dashes and dots.",
-});
 
 /** A checkout may have added a byte-order mark. */
 const readText = (path: string): string => readFileSync(path, "utf8").replace(/^\uFEFF/, "");

@@ -38,6 +38,7 @@ export async function succeed(cwd, command, ...words) {
 export async function compile(project, { compiler = "typescript-7", include = ["**/*.ts"], ...options } = {}) {
   const paths = {
     swytch: [join(repository, "dist/runtime/index.d.ts")],
+    "swytch/generator": [join(repository, "dist/generator/index.d.ts")],
     "swytch/*": [join(repository, "dist/runtime/*/index.d.ts")],
   };
   project.write({

@@ -4,7 +4,6 @@ import { type AppOptions, SwytchApp } from "../../runtime/index.js";
 import type { CheckedSpec } from "../project.js";
 import { lenientSpec } from "./lenient-spec.js";
 import { mockAction } from "./mock-action.js";
-import { openCors } from "./open-cors.js";
 
 /** The real runtime with made-up handlers, so that routing, validation and errors are the server's own. */
 export function createMockApp(
@@ -13,7 +12,9 @@ export function createMockApp(
   options: AppOptions = {},
 ): SwytchApp {
   const spec = lenientSpec(original);
-  const app = new SwytchApp(options).addMiddleware(openCors);
+  const app = new SwytchApp(options).withPolicies({ cors: "open" });
+  // Not `"*"`, which browsers ignore on a request with cookies.
+  app.addCors("open", { origins: () => true, credentials: true, exposeHeaders: ["preference-applied"] });
   const schemes = new Map<string, Scheme>();
   for (const route of model.operations) {
     const operation = findOperation(spec, route.name);

@@ -317,3 +317,10 @@ test("start-up names what is missing", async () => {
   await app.stop();
   await expect(startRecorder({ handles: ["misspelt"] })).rejects.toThrow("misspelt");
 });
+
+test("what pg-boss warns of in its upkeep is logged", async () => {
+  const { db, logs, name, ref } = await startRecorder({ handles: false });
+  await db.sql`update swytch_actors.queue set warning_queued = 1 where name = ${name.replace(" ", ".20.")}`;
+  for (const turn of [1, 2]) await ref.tell("note", turn);
+  await eventually(() => expect(JSON.stringify(logs)).toContain("large queue backlog"));
+});

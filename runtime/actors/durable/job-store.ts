@@ -17,6 +17,8 @@ async function startBoss(db: Db, log: Logger): Promise<PgBoss> {
     monitorIntervalSeconds: 4,
   });
   boss.on("error", (error) => log.warn({ err: error }, "The upkeep of durable messages failed"));
+  // Such as a table that vacuum cannot clean, which slows every fetch. A slow query's data would hold its values.
+  boss.on("warning", ({ message }) => log.warn(`pg-boss: ${message}`));
   try {
     return await boss.start();
   } catch (error) {

@@ -38,6 +38,22 @@ describe.each(targets)("$name", ({ provider, locate, columns }) => {
     for (const table of tables) await db.sql`drop table ${table}`;
   });
 
+  test.runIf(provider === "mysql").each([
+    ["gives rows", "select 1"],
+    ["fails", "signal sqlstate '45000'"],
+  ])("a transaction is rolled back that a procedure leaves open when it %s", async (_name, last) => {
+    const procedure = db.sql.identifier(`p_${randomUUID().slice(0, 8)}`);
+    const ending = db.sql(Object.assign([last], { raw: [last] }));
+    await db.sql`create procedure ${procedure}() begin
+      start transaction; insert into ${items} values (1, 'left'); ${ending}; end`;
+    await db.sql`call ${procedure}()`.catch(() => {});
+    const connections = await everyConnection();
+    const seen = await Promise.all(connections.map(({ sql }) => sql`select id from ${items}`));
+    await Promise.all(connections.map((connection) => connection.release()));
+    await db.sql`drop procedure ${procedure}`;
+    expect(seen.flat()).toEqual([]);
+  });
+
   describe("queries", () => {
     test("give rows, the first row and the number changed", async () => {
       expect(db.provider).toBe(provider);

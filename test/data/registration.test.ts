@@ -63,3 +63,10 @@ test("executeText joins a PostgreSQL transaction", async () => {
   await expect(insert(db)).rejects.toMatchObject({ code: "23505" });
   await expect(insert(appWith(":memory:", "sqlite").db)).rejects.toThrow(/needs a postgres/);
 });
+
+test("a type of the app's own for the PostgreSQL driver leaves JSON and 64-bit integers as they are", async () => {
+  const types = { numeric: { to: 1700, from: [1700], parse: Number, serialize: String } };
+  const { db } = appWith(await createDatabase(), "postgres", { driverOptions: { types } });
+  const row = await db.sql`select 1.5 as price, count(*) as total, ${{ a: 1 }}::jsonb as data`.one();
+  expect(row).toEqual({ price: 1.5, total: 1, data: { a: 1 } });
+});

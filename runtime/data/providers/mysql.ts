@@ -30,26 +30,32 @@ function readRows(rows: Record<string, unknown>[], fields: readonly FieldPacket[
 class MysqlSession implements Session {
   readonly #connection: PoolConnection;
   #status = statusFlags.autocommit;
-  #wasExposed = false;
+  /** The status may be out of date: an error carries none, and `raw` goes around this class. */
+  #isUnsure = false;
 
   constructor(connection: PoolConnection) {
     this.#connection = connection;
   }
 
   get raw(): PoolConnection {
-    this.#wasExposed = true;
+    this.#isUnsure = true;
     return this.#connection;
   }
 
   async run(text: string, values: readonly unknown[]): Promise<Outcome> {
     // `query` would write values into the text, but not every statement can be prepared.
     // The values have been checked by `Statement`.
-    const [result, fields] = await (values.length > 0
-      ? this.#connection.execute(text, values as never[])
-      : this.#connection.query(text));
+    const running =
+      values.length > 0 ? this.#connection.execute(text, values as never[]) : this.#connection.query(text);
+    const [result, fields] = await running.catch((error: unknown) => {
+      this.#isUnsure = true;
+      throw error;
+    });
     if (!Array.isArray(result)) return { rows: [], count: this.#noted(result) };
     // A procedure gives a list of results, the first being its rows. The driver's types leave that out.
     const isCall = Array.isArray(result[0]);
+    // It may have begun a transaction.
+    this.#isUnsure ||= isCall;
     const rows = (isCall ? result[0] : result) as Record<string, unknown>[];
     const columns = (isCall ? fields[0] : fields) as FieldPacket[];
     // MariaDB's `returning` gives a row for each one changed.
@@ -68,7 +74,7 @@ class MysqlSession implements Session {
 
   async release(): Promise<void> {
     try {
-      if (this.#wasExposed || this.#status & statusFlags.inTransaction) await this.rollback();
+      if (this.#isUnsure || this.#status & statusFlags.inTransaction) await this.rollback();
       if (this.#status & statusFlags.autocommit) return this.#connection.release();
     } catch {
       // It is closed below, which ends its transaction too.

@@ -8,6 +8,20 @@ function readNumber(text: unknown): unknown {
   return /^-?\d+$/.test(text) ? narrowInteger(text) : Number(text);
 }
 
+/** A column without a zone keeps the UTC fields that a date is bound with, and the driver reads them as local. */
+function readAsUtc(local: unknown): unknown {
+  if (!(local instanceof Date)) return local;
+  const date = new Date(0);
+  date.setUTCFullYear(local.getFullYear(), local.getMonth(), local.getDate());
+  date.setUTCHours(local.getHours(), local.getMinutes(), local.getSeconds(), local.getMilliseconds());
+  return date;
+}
+
+/** The server compares such a column with a bound date in the session's zone, which the driver sets to the process's. */
+function useUtc(connection: Oracle.Connection, _tag: string, done: (error?: Oracle.DBError) => void): void {
+  connection.execute("alter session set time_zone = '+00:00'").then(() => done(), done);
+}
+
 function sessionOf(oracle: typeof Oracle, raw: Oracle.Connection): Session {
   let autoCommit = true;
   const fetchTypeHandler: Oracle.ExecuteOptions["fetchTypeHandler"] = (column) => {
@@ -15,6 +29,8 @@ function sessionOf(oracle: typeof Oracle, raw: Oracle.Connection): Session {
     if (column.name === column.name.toUpperCase()) column.name = column.name.toLowerCase();
     if (column.dbType === oracle.DB_TYPE_NUMBER) return { type: oracle.STRING, converter: readNumber };
     if (column.dbType === oracle.DB_TYPE_BLOB) return { type: oracle.BUFFER };
+    if (column.dbType === oracle.DB_TYPE_DATE || column.dbType === oracle.DB_TYPE_TIMESTAMP)
+      return { converter: readAsUtc };
     const isLongText = column.dbType === oracle.DB_TYPE_CLOB || column.dbType === oracle.DB_TYPE_NCLOB;
     return isLongText ? { type: oracle.STRING } : undefined;
   };
@@ -76,6 +92,7 @@ export const driver: Driver = {
       poolMax: settings.maxConnections,
       queueTimeout: settings.timeoutMs,
       transportConnectTimeout: Math.ceil(settings.timeoutMs / 1000),
+      sessionCallback: useUtc,
       ...settings.driverOptions,
     });
     return { acquire: async () => sessionOf(oracle, await pool.getConnection()), close: () => pool.close(0) };

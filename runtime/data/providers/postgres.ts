@@ -84,8 +84,9 @@ export const driver: Driver = {
       // The default grows to 20 seconds, for which requests would go on failing after the server is back.
       backoff: () => 0.1,
       onnotice: () => {},
-      types,
       ...settings.driverOptions,
+      // The driver takes one table of types, so the app's would otherwise undo all of ours.
+      types: { ...types, ...Object(settings.driverOptions?.types) },
     });
     return { acquire: async () => sessionOf(await pool.reserve()), close: () => pool.end({ timeout: 1 }) };
   },

@@ -115,9 +115,11 @@ export const driver: Driver = {
   },
 
   classify(error) {
-    const { number, name } = Object(error);
+    const { number, name, message } = Object(error);
     if (number === 2627 || number === 2601) return "unique";
     const isLost = name === "ConnectionError" || /^E(SOCKET|CONNCLOSED|NOTOPEN|INVALIDSTATE)$/.test(codeOf(error));
-    return isLost ? "unavailable" : undefined;
+    // The pool tries its connection before each statement. Its timeout has neither a name nor a code.
+    const isSilent = /^Failed to acquire a connection/.test(message);
+    return isLost || isSilent ? "unavailable" : undefined;
   },
 };

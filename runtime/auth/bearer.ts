@@ -76,6 +76,11 @@ function verify(token: string, material: KeyMaterial | undefined, checks: TokenC
   // jsonwebtoken takes an empty one as "do not check".
   if (issuer === "" || audience === "")
     throw authFault("SWYTCH_AUTH_OPTION_INVALID", "The issuer or audience for tokens is empty");
+  // It also skips an issuer of any other type, and would append a skew that is text to the digits of `exp`.
+  if (issuer !== undefined && typeof issuer !== "string" && !Array.isArray(issuer))
+    throw authFault("SWYTCH_AUTH_OPTION_INVALID", "The issuer for tokens must be text, or a list of texts");
+  if (!Number.isFinite(clockSkewSeconds))
+    throw authFault("SWYTCH_AUTH_OPTION_INVALID", "clockSkewSeconds must be a number");
   if (token === "") return { isAuthenticated: false };
   try {
     // The library's types want lists that are not empty; an empty one matches no token.
@@ -84,9 +89,11 @@ function verify(token: string, material: KeyMaterial | undefined, checks: TokenC
       issuer,
       audience,
       clockTolerance: clockSkewSeconds,
-    } as import("jsonwebtoken").VerifyOptions & { complete?: false };
-    const claims = jsonwebtoken().verify(token, key, options);
-    if (typeof claims !== "object") return { isAuthenticated: false, reason: invalid };
+      complete: true,
+    } as import("jsonwebtoken").VerifyOptions & { complete: true };
+    const { header, payload: claims } = jsonwebtoken().verify(token, key, options);
+    // RFC 7515 has a verifier refuse critical extensions that it does not know. The library knows none, and ignores them.
+    if (typeof claims !== "object" || header.crit !== undefined) return { isAuthenticated: false, reason: invalid };
     return claims.exp === undefined && requireExpiry
       ? { isAuthenticated: false, reason: "The token has no expiry." }
       : { isAuthenticated: true, claims };

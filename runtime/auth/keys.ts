@@ -15,7 +15,7 @@ const keptKeys = 64;
  * PEM is never taken as a secret: anyone who has a public key could then sign with it.
  */
 export function prepareKey(material: KeyMaterial | undefined, use: "sign" | "verify"): KeyObject {
-  if (!material || (Buffer.isBuffer(material) && material.length === 0)) {
+  if (!material || (Buffer.isBuffer(material) ? material.length : Object(material).symmetricKeySize) === 0) {
     throw authFault("SWYTCH_AUTH_OPTION_INVALID", "The secret or key for tokens is missing or empty");
   }
   // Only a text or bytes are ever kept.

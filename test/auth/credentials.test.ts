@@ -1,4 +1,4 @@
-import { generateKeyPairSync } from "node:crypto";
+import { createSecretKey, generateKeyPairSync } from "node:crypto";
 import jwt from "jsonwebtoken";
 import { createBearerToken, validateBasicAuthScheme, validateBearerToken } from "swytch";
 import { describe, expect, test } from "vitest";
@@ -76,6 +76,20 @@ describe("bearer tokens", () => {
     ["nonsense", "e30", { resolveKey }, 401],
     ["a missing secret", token(), { secret: undefined }, 500],
     ["an empty issuer", token(), { secret, issuer: "" }, 500],
+    ["an issuer that is a URL", token({ issuer: "them" }), { secret, issuer: new URL("https://us.test") }, 500],
+    ["a skew that is text", token({}, -600), { secret, clockSkewSeconds: "30" }, 500],
+    [
+      "an empty secret as a key object",
+      jwt.sign({ sub: "ann" }, createSecretKey(Buffer.alloc(0)), { expiresIn: 60 }),
+      { secret: createSecretKey(Buffer.alloc(0)) },
+      500,
+    ],
+    [
+      "a critical extension",
+      jwt.sign({ sub: "ann" }, secret, { expiresIn: 60, header: { crit: ["zone"], zone: "a" } }),
+      { secret },
+      401,
+    ],
   ])("%s", async (_name, sent, options, status) => {
     const response = await ask(`Bearer ${sent}`, (ctx) => validateBearerToken(ctx, options));
     expect([response.status, response.body.sub]).toEqual([status, status === 200 ? "ann" : undefined]);

@@ -36,10 +36,15 @@ function pass(
 
 /** By Express's convention, a middleware's error with a 4xx `status` is the caller's fault. */
 function refusalOf(error: unknown, ctx: Context): Reply | undefined {
-  const { statusCode, status = statusCode, expose, message } = Object(error);
-  return status >= 400 && status < 500
-    ? ctx.toProblem(Number(status), expose === true ? String(message) : undefined)
-    : undefined;
+  const { status, statusCode, expose, message, headers } = Object(error);
+  // Express takes the first that is an error's status: many apps keep a word, such as "fail", in `status`.
+  const code = [status, statusCode].map(Number).find((given) => given >= 400 && given < 600);
+  if (code === undefined || code >= 500) return undefined;
+  // Those that describe a body would be wrong for the problem's.
+  const kept = Object.entries<string>(typeof headers === "object" ? { ...headers } : {}).filter(
+    ([name]) => !/^(content-(type|length|encoding)|transfer-encoding)$/i.test(name),
+  );
+  return ctx.toProblem(code, expose === true ? String(message) : undefined, { headers: Object.fromEntries(kept) });
 }
 
 /** Runs Express middleware in real Express, which is loaded when the first one is added. */

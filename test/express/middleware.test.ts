@@ -161,4 +161,15 @@ describe("errors", () => {
     });
     expect([(await send("/broken")).status, (await send("/upstream")).status, logs.length]).toEqual([500, 500, 2]);
   });
+
+  test.each([
+    [{ status: 401, headers: { "WWW-Authenticate": "Basic", "Content-Encoding": "gzip" } }, 401, "Basic"],
+    [{ status: "fail", statusCode: 404 }, 404, undefined],
+    [{ status: 200, statusCode: 409, headers: null }, 409, undefined],
+  ])("the status and headers of %j are read as Express reads them", async (fields, status, challenge) => {
+    const { send } = await behind((_request, _response, next) => next(Object.assign(new Error("No"), fields)));
+    const response = await send("/");
+    expect([response.status, response.headers["www-authenticate"]]).toEqual([status, challenge]);
+    expect(response.headers["content-encoding"]).toBeUndefined();
+  });
 });

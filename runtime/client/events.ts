@@ -8,6 +8,9 @@ import type { Reader, Session } from "./types.js";
 const isEventStream = (response: Response): boolean =>
   /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
 
+/** An id goes back as UTF-8, and a header takes a character for each byte. */
+const asBytes = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
+
 async function* framesOf(response: Response, signal: AbortSignal): AsyncGenerator<Frame> {
   const reader = response.body?.getReader();
   const decoder = new TextDecoder();
@@ -37,11 +40,12 @@ async function* eventsOf(
   let delay: number | undefined;
   for (let failures = 0; ; failures++) {
     try {
-      response ??= await session.reopen(lastId ? { "last-event-id": lastId } : {});
+      response ??= await session.reopen(lastId ? { "last-event-id": asBytes(lastId) } : {});
       if (response.status === 204) return;
       if (!isEventStream(response)) throw await unexpected(response);
-      for await (const { event = "message", data, id, retry } of framesOf(response, signal)) {
+      for await (const { event: kind, data, id, retry } of framesOf(response, signal)) {
         signal.throwIfAborted();
+        const event = kind || "message";
         lastId = id ?? lastId;
         delay = retry ?? delay;
         if (data === undefined) continue;

@@ -11,6 +11,7 @@ const routes = {
   tree: get("/tree/{*rest}", z.int(), { params: z.object({ rest: z.string() }) }),
   file: get("/file", binary()),
   watch: get("/watch", events({ note: z.array(z.string()) })),
+  chat: get("/chat", events({ message: z.int() })),
 };
 const { sdk } = await serve(routes, Object.fromEntries(Object.keys(routes).map((name) => [name, () => {}])));
 
@@ -113,6 +114,20 @@ describe("an event stream", () => {
     await stream.next();
     open.destroy();
     await expect(stream.next()).rejects.toBeInstanceOf(sdk.ApiConnectionError);
+  });
+
+  test("has a message where the kind is blank, and gets an id back as UTF-8", async () => {
+    answer = (response, { headers }) => {
+      const id = Buffer.from(headers["last-event-id"] ?? "", "latin1").toString();
+      response.writeHead(200, { "content-type": "text/event-stream" });
+      response.end(id ? `id: after ${id}\ndata: 2\n\n` : "event:\nid: é日\ndata: 1\n\nretry: 0\n\n");
+    };
+    const all = [];
+    for await (const event of await client.chat({}, { retries: 1 })) all.push(event);
+    expect(all).toEqual([
+      { event: "message", data: 1, id: "é日" },
+      { event: "message", data: 2, id: "after é日" },
+    ]);
   });
 
   test("that is a page instead is an ApiError", async () => {

@@ -6,7 +6,7 @@ import type { Reply } from "./replies/reply.js";
 import { writeReply } from "./replies/write.js";
 
 /** How long the rest of a refused body is discarded, so that its sender can read the refusal before the socket goes. */
-const lingerMs = 5000;
+export const lingerMs = 5000;
 
 function linger({ request }: Exchange): void {
   const timer = setTimeout(() => request.complete || request.destroy(), lingerMs).unref();

@@ -4,6 +4,7 @@ import { successStatusOf } from "../contract/operation.js";
 import { answerOf } from "./answer.js";
 import { bindingStep } from "./binding/bind.js";
 import { andThen, type Eventually } from "./eventually.js";
+import type { Exchange } from "./exchange.js";
 import type { Encode, Host, Step } from "./host.js";
 import { filterStep } from "./interceptors.js";
 import { encodePlain } from "./replies/encode.js";
@@ -14,7 +15,9 @@ import type { Filter, FilterFactory } from "./routing/route-settings.js";
 import type { RouteEntry } from "./routing/route-table.js";
 
 /** A filter may refuse with any status, but a handler only with those that its route declares. */
-function handlerStep({ handler, operation }: RouteEntry, bareStatus: number | undefined): Step {
+function handlerStep(entry: RouteEntry, bareStatus: number | undefined, policies: PolicySteps | undefined): Step {
+  const { operation } = entry;
+  const handler = policies?.handler(bareStatus) ?? entry.handler;
   if (!operation) return (exchange) => answerOf(exchange, handler(exchange), bareStatus);
   const declared = (reply: Reply): Reply => {
     if (reply.stage === "error" && !operation.responses.has(reply.status))
@@ -57,6 +60,8 @@ function filtersOf(entry: RouteEntry, factories: readonly FilterFactory[]): Filt
 
 /** Where a route's policies go in its pipeline. */
 export interface PolicySteps {
+  /** The route's handler, as a timeout needs it. */
+  handler(bareStatus: number | undefined): (exchange: Exchange) => unknown;
   /** The cache, or the idempotency key. */
   aroundHandler(next: Step, encode: Encode): Step;
   rateLimits(next: Step): Step;
@@ -76,7 +81,7 @@ export function buildPipeline(entry: RouteEntry, host: Host, policies: PolicySte
     levels.flatMap((level) => level.filterFactories),
   );
 
-  let step = handlerStep(entry, bareStatus);
+  let step = handlerStep(entry, bareStatus, policies);
   if (policies) step = policies.aroundHandler(step, encode);
   step = filters.reduceRight((rest, filter) => filterStep(filter, rest, bareStatus), step);
   if (operation) step = bindingStep(operation, host.limits, step);

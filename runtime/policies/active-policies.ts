@@ -4,6 +4,7 @@ import type { Encode, Host, Step } from "../http/host.js";
 import type { PolicySteps } from "../http/pipeline.js";
 import type { RouteEntry } from "../http/routing/route-table.js";
 import { OutputCache } from "./cache/output-cache.js";
+import { addressStep } from "./caller.js";
 import { checkOptions } from "./check-options.js";
 import { compressionStep } from "./compression.js";
 import { Cors, corsSteps } from "./cors.js";
@@ -12,7 +13,7 @@ import { idempotency } from "./idempotency/idempotency.js";
 import { rateLimit } from "./rate-limit/rate-limit.js";
 import type { Named, PolicyRegistry } from "./registry.js";
 import { Tables } from "./tables.js";
-import { timeoutStep } from "./timeout.js";
+import { timedHandler, timeoutStep } from "./timeout.js";
 
 /** Makes each policy of a kind once, so that its state outlasts a rebuilding of the pipelines. */
 function makerOf<Options, Live>(
@@ -96,11 +97,14 @@ export class ActivePolicies {
     if (cors) this.#corsByRoute.set(entry, cors);
     else this.#corsByRoute.delete(entry);
     return {
+      handler: (bareStatus) => (policies.timeoutMs ? timedHandler(entry.handler, bareStatus) : entry.handler),
       aroundHandler: (next, encode) => this.#aroundHandler(entry, policies.cache, next, encode),
       rateLimits: (next) =>
         policies.rateLimits.reduceRight((rest, name) => this.#rateLimit(name, labelOf(entry))(rest), next),
       outermost: (next) => {
-        const timed = policies.timeoutMs ? timeoutStep(policies.timeoutMs, next) : next;
+        const isKeyed = policies.rateLimits.length > 0 || entry.operation?.route.options.idempotent;
+        const known = isKeyed ? addressStep(next) : next;
+        const timed = policies.timeoutMs ? timeoutStep(policies.timeoutMs, known) : known;
         const compressed = policies.compression ? compressionStep(timed) : timed;
         return cors?.step(compressed) ?? compressed;
       },

@@ -14,6 +14,22 @@ function isAllowed({ request, origin: own }: Exchange, origins: WebSocketOptions
   return origin === undefined || hostOf(origin) === hostOf(own) || originTest(origins)(origin);
 }
 
+/** A listener that throws or rejects, as on a message that is not JSON, would otherwise end the process. */
+function guardListeners(socket: WebSocket, fail: (error: unknown) => void): void {
+  socket.emit = (event, ...values: unknown[]) => {
+    const listeners = socket.rawListeners(event);
+    for (const listener of listeners) {
+      try {
+        const result: unknown = Reflect.apply(listener, socket, values);
+        if (result instanceof Promise) result.catch(fail);
+      } catch (error) {
+        fail(error);
+      }
+    }
+    return listeners.length > 0;
+  };
+}
+
 /** Resolves when the socket has closed. The request's services last until then. */
 function converse(exchange: Exchange, socket: WebSocket, handler: WebSocketHandler): Promise<void> {
   const { host, signal } = exchange;
@@ -31,11 +47,13 @@ function converse(exchange: Exchange, socket: WebSocket, handler: WebSocketHandl
   const closed = new Promise((resolve) => socket.once("close", resolve));
   signal.addEventListener("abort", () => socket.close(1001));
   const untrack = host.trackStream(exchange);
-  (async () => handler(exchange, socket))().catch((error: unknown) => {
+  const fail = (error: unknown): void => {
     if (!signal.aborted || Object(error).name !== "AbortError")
       exchange.log.error({ err: error }, "The request failed");
     socket.close(1011);
-  });
+  };
+  guardListeners(socket, fail);
+  (async () => handler(exchange, socket))().catch(fail);
   return closed.then(() => {
     clearInterval(pinging);
     untrack();

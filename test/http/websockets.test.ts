@@ -94,3 +94,14 @@ test("it works on a server of the user's", async () => {
   await once(server, "listening");
   expect((await once(connect("/", {}, `http://127.0.0.1:${server.address().port}`), "close"))[0]).toBe(4000);
 });
+
+test.each([
+  ["throws", (data) => JSON.parse(data)],
+  ["rejects", async (data) => JSON.parse(data)],
+])("a listener that %s closes its socket, not the process", async (_, listener) => {
+  const served = await serveApp((app) => app.mapWebSocket("/", (_ctx, socket) => socket.on("message", listener)));
+  const socket = connect("/", undefined, served.url);
+  await once(socket, "open");
+  socket.send("not JSON");
+  expect([(await once(socket, "close"))[0], served.logs]).toMatchObject([1011, [{ err: { type: "SyntaxError" } }]]);
+});

@@ -1,21 +1,16 @@
 import type { Exchange } from "../../http/exchange.js";
 import type { Step } from "../../http/host.js";
 import { Reply } from "../../http/replies/reply.js";
-import { digestOf } from "../caller.js";
-import { type KeptResponse, keep, replay } from "../kept-response.js";
+import { digestOf, isNameless } from "../caller.js";
+import { headersOf, type KeptResponse, keep, listOf, replay } from "../kept-response.js";
 import type { OutputCacheOptions } from "../options.js";
+import { timedOut } from "../timeout.js";
 import { Entries, type Entry } from "./entries.js";
 
 /** All that could say who is calling. A route with no guard may still read a session. */
 function identityOf({ request: { headers }, authentication, credential }: Exchange): unknown[] {
   return [headers.authorization, headers.cookie, credential || undefined, authentication?.claims];
 }
-
-const listOf = (header: unknown): string[] =>
-  String(header ?? "")
-    .split(",")
-    .map((item) => item.trim())
-    .filter(Boolean);
 
 function answer({ request }: Exchange, { response, storedAt }: Entry, isHit: boolean): Reply {
   const opaque = (tag: unknown): string => String(tag).replace(/^W\//, "");
@@ -31,7 +26,7 @@ export class OutputCache {
   readonly entries: Entries;
   readonly #options: OutputCacheOptions;
   readonly #varied: readonly string[];
-  readonly #running = new Map<string, Promise<Entry | undefined>>();
+  readonly #running = new Map<string, { leader: Exchange; entry: Promise<Entry | undefined> }>();
 
   constructor(options: OutputCacheOptions) {
     this.entries = new Entries(options);
@@ -53,7 +48,7 @@ export class OutputCache {
     if (kept?.status !== 200 || kept.headers["set-cookie"] || exchange.response.hasHeader("set-cookie"))
       return undefined;
     if (/\b(no-store|private)\b/i.test(String(kept.headers["cache-control"]))) return undefined;
-    const known = [...this.#varied, "authorization", "cookie", "origin", "accept-encoding"];
+    const known = [...this.#varied, "authorization", "cookie"];
     if (!listOf(kept.headers.vary).every((name) => known.includes(name.toLowerCase()))) return undefined;
     const vary = [...new Set([...listOf(kept.headers.vary), ...this.#varied])].join(", ");
     const isPersonal = identityOf(exchange).some((part) => part !== undefined);
@@ -61,17 +56,39 @@ export class OutputCache {
     return { ...kept, headers: { ...added, ...kept.headers, ...(vary && { vary }) } };
   }
 
-  async #fill(exchange: Exchange, key: string, stamps: string, next: Step): Promise<[Reply, Entry | undefined]> {
-    const before = exchange.response.getHeaders();
+  /** Gives the reply, and the entry that it would make. */
+  async #run(exchange: Exchange, stamps: string, next: Step): Promise<[Reply, Entry | undefined]> {
+    const before = headersOf(exchange);
     const reply = await next(exchange);
-    const response = this.#cacheable(exchange, keep(exchange, reply, before));
+    const response = timedOut.has(exchange) ? undefined : this.#cacheable(exchange, keep(exchange, reply, before));
     if (!response) return [reply, undefined];
     const entry = { response, stamps, storedAt: Date.now() };
-    await this.entries.set(key, entry).catch((error) => exchange.log.warn({ err: error }, "The cache's store failed"));
     return [answer(exchange, entry, false), entry];
   }
 
+  /** Only once the response is written is it known to set no cookie: a session adds its own as the head goes out. */
+  async #store(exchange: Exchange, key: string, entry: Entry): Promise<Entry | undefined> {
+    if (exchange.response.hasHeader("set-cookie")) return undefined;
+    await this.entries.set(key, entry).catch((error) => exchange.log.warn({ err: error }, "The cache's store failed"));
+    return entry;
+  }
+
+  /** Makes others wait for this request's entry. Gives the way to hand it over. */
+  #lead(exchange: Exchange, runKey: string): (entry: Entry | undefined) => void {
+    let give: (entry: Entry | undefined) => void = () => {};
+    const given = new Promise<Entry | undefined>((resolve) => {
+      give = resolve;
+    });
+    this.#running.set(runKey, { leader: exchange, entry: given.finally(() => this.#running.delete(runKey)) });
+    // A handler that hangs past its request's end must not hold up those who come later.
+    exchange.defer(() => give(undefined));
+    exchange.signal.addEventListener("abort", () => timedOut.has(exchange) && give(undefined));
+    return give;
+  }
+
   async #serve(exchange: Exchange, next: Step): Promise<Reply> {
+    // Its guard went by something that is not in the key.
+    if (isNameless(exchange)) return next(exchange);
     const { tags = [] } = this.#options;
     const [key, named] = [this.#keyOf(exchange), typeof tags === "function" ? tags(exchange) : tags];
     let [stamps, entry]: [string, Entry | undefined] = ["", undefined];
@@ -88,19 +105,19 @@ export class OutputCache {
   /** The first miss runs the handler. The others wait for it, and run their own only if its response is not kept. */
   async #miss(exchange: Exchange, key: string, stamps: string, next: Step): Promise<Reply> {
     const running = this.#running.get(key + stamps);
-    const shared = running && (await running);
+    // A filter may call `next` again, and must not wait for itself.
+    const shared = running && running.leader !== exchange && (await running.entry);
     if (shared) return answer(exchange, shared, true);
-    const filling = this.#fill(exchange, key, stamps, next);
-    if (!running) {
-      const entry = filling.then(([, filled]) => filled).catch(() => undefined);
-      // A handler that hangs past its request's end must not hold up those who come later.
-      const given = Promise.race([entry, new Promise<undefined>((end) => exchange.defer(() => end(undefined)))]);
-      this.#running.set(
-        key + stamps,
-        given.finally(() => this.#running.delete(key + stamps)),
-      );
-    }
-    return (await filling)[0];
+    // A handler may leave the body out for HEAD, so that response is not for a GET.
+    if (exchange.request.method === "HEAD") return (await this.#run(exchange, stamps, next))[0];
+    const give = running ? undefined : this.#lead(exchange, key + stamps);
+    const [reply, entry] = await this.#run(exchange, stamps, next).catch((error: unknown) => {
+      give?.(undefined);
+      throw error;
+    });
+    if (!entry) give?.(undefined);
+    else exchange.defer(() => this.#store(exchange, key, entry).then(give));
+    return reply;
   }
 
   /** `next` must give encoded replies. */

@@ -32,6 +32,11 @@ function sentBody(exchange: Exchange): unknown {
 /** The same for two requests that ask for the same thing. */
 export async function fingerprintOf(exchange: Exchange): Promise<string> {
   const hash = createHash("sha256");
-  await absorb(hash, [exchange.request.method, exchange.path, exchange.queryFields, await sentBody(exchange)]);
+  await absorb(hash, [
+    exchange.request.method,
+    exchange.basePath + exchange.path,
+    exchange.queryFields,
+    await sentBody(exchange),
+  ]);
   return hash.digest("base64url");
 }

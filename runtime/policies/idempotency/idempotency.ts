@@ -5,7 +5,7 @@ import type { Encode, Step } from "../../http/host.js";
 import { HttpError, problemReply, validationProblem } from "../../http/replies/problem.js";
 import type { Reply } from "../../http/replies/reply.js";
 import { callerOf, digestOf } from "../caller.js";
-import { defaultMaxBytes, type KeptResponse, keep, replay, sizeOf } from "../kept-response.js";
+import { defaultMaxBytes, headersOf, type KeptResponse, keep, replay, sizeOf } from "../kept-response.js";
 import type { IdempotencyOptions } from "../options.js";
 import type { Tables } from "../tables.js";
 import { fingerprintOf } from "./fingerprint.js";
@@ -22,7 +22,7 @@ const isPassing = (status: number): boolean => status === 408 || status === 429 
 
 /** Runs the handler for the request that has the key. If the handler throws, the key is free again. */
 async function runOnce(exchange: Exchange, claim: Claim, next: Step, encode: Encode, maxBytes: number): Promise<Reply> {
-  const before = exchange.response.getHeaders();
+  const before = headersOf(exchange);
   let [isDone, kept]: [boolean, KeptResponse | undefined] = [false, undefined];
   try {
     const answer = await (async () => next(exchange))().catch((error: unknown) => {
@@ -37,7 +37,7 @@ async function runOnce(exchange: Exchange, claim: Claim, next: Step, encode: Enc
     // The work is done, so it must not run again just because its response cannot be sent again.
     if (isDone && (!kept || sizeOf(kept) > maxBytes)) {
       const lost = problemReply(500, "This request has been carried out, but its response cannot be sent again.");
-      kept = keep(exchange, await encode(lost), exchange.response.getHeaders());
+      kept = keep(exchange, await encode(lost), headersOf(exchange));
     }
     await claim.end(kept).catch((error) => exchange.log.error({ err: error }, "An idempotency key was not stored"));
   }

@@ -73,6 +73,10 @@ export class Engine implements Host {
     return this.routes.errorFormat;
   }
 
+  get usesPolicies(): boolean {
+    return this.#active !== undefined;
+  }
+
   async #loadPolicies(): Promise<ActivePolicies> {
     const loaded = await import("../policies/active-policies.js");
     this.#active ??= new loaded.ActivePolicies(this.policies, this);

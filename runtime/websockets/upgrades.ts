@@ -22,6 +22,9 @@ export function upgradeListener(handle: RequestListener): UpgradeListener {
       return void socket.destroy();
     }
     response.once("finish", () => socket.destroySoon());
+    // The server has let go of the socket, so it does neither of these any more.
+    socket.on("drain", () => response.emit("drain"));
+    socket.once("end", () => response.statusCode === 101 || socket.destroySoon());
     upgradeHeads.set(request, head);
     handle(request, response);
   };

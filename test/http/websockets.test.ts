@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { Readable } from "node:stream";
 import { SwytchApp } from "swytch";
 import { bearer } from "swytch/contract";
 import { expect, test, vi } from "vitest";
@@ -104,4 +105,27 @@ test.each([
   await once(socket, "open");
   socket.send("not JSON");
   expect([(await once(socket, "close"))[0], served.logs]).toMatchObject([1011, [{ err: { type: "SyntaxError" } }]]);
+});
+
+test("a caller who leaves before the handshake aborts the signal", async () => {
+  let signal;
+  const served = await serveApp((app) =>
+    app.mapWebSocket("/", echo).addFilter((ctx) => {
+      signal = ctx.signal;
+      return once(signal, "abort");
+    }),
+  );
+  const socket = connect("/", undefined, served.url).on("error", () => {});
+  await vi.waitUntil(() => signal);
+  socket.terminate();
+  await vi.waitFor(() => expect(signal.aborted).toBe(true));
+});
+
+test("an offer to a route that streams gets the whole stream", async () => {
+  const served = await serveApp((app) => {
+    app.mapWebSocket("/echo", echo);
+    app.mapGet("/", () => Readable.from(Array(100).fill(Buffer.alloc(100_000))));
+  });
+  const { bytes } = await served.send("/", { headers: { connection: "upgrade", upgrade: "websocket" } });
+  expect(bytes.length).toBe(10_000_000);
 });

@@ -2,7 +2,7 @@ import { context, propagation, SpanKind, SpanStatusCode, trace } from "@opentele
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createDatabase } from "../support/postgres.js";
-import { serveApp } from "../support/serve.js";
+import { loggedApp, serveApp } from "../support/serve.js";
 
 test("readiness asks each datastore and check, and tells only the log why one failed", async () => {
   let check = () => {};
@@ -98,3 +98,12 @@ test.each(["memory", "durable"])(
     ]);
   },
 );
+
+test.each([
+  ["Host=db;Password=abc;Port=1", "Host=db;Password=[redacted];Port=1"],
+  ['Server=db;PWD="a;""b;c";Port=1', "Server=db;PWD=[redacted];Port=1"],
+])("the password in the connection string %s is redacted", (given, logged) => {
+  const { app, logs } = loggedApp();
+  app.log.info({ database: given }, "Connecting");
+  expect(logs).toMatchObject([{ database: logged }]);
+});

@@ -4,7 +4,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { childApp } from "../support/child-app.js";
 import { gate } from "../support/gate.js";
-import { send, serveApp } from "../support/serve.js";
+import { loggedApp, send, serveApp } from "../support/serve.js";
 
 const open = (url, agent) => new Promise((resolve, reject) => get(url, { agent }, resolve).on("error", reject));
 
@@ -90,4 +90,12 @@ test("a stopped app leaves no signal listener", async () => {
   const before = process.listenerCount("SIGTERM");
   await (await serveApp(() => {})).app.stop();
   expect(process.listenerCount("SIGTERM")).toBe(before);
+});
+
+test("a stop during the start lets it finish, and leaves nothing running", async () => {
+  const [{ app }, steps] = [loggedApp(), []];
+  app.onStart(() => pause(20).then(() => steps.push("started"))).onStop(() => steps.push("stopped"));
+  const [{ url }] = await Promise.all([app.listen(0), app.stop()]);
+  expect(steps).toEqual(["started", "stopped"]);
+  await expect(send(url, "/")).rejects.toMatchObject({ code: "ECONNREFUSED" });
 });

@@ -101,10 +101,10 @@ describe("an idempotency key", () => {
     expect(pay).toHaveBeenCalledOnce();
   });
 
-  test("still belongs to a caller who left while a filter was waiting", async () => {
+  test.each(["addFilter", "addMiddleware"])("still belongs to a caller who left during a wait in %s", async (add) => {
     const [entered, pay] = [gate(), vi.fn(() => 1)];
     const firstWaits = vi.fn().mockImplementationOnce((ctx) => entered.open() ?? once(ctx.signal, "abort"));
-    const setUp = (app) => app.addFilter((ctx) => firstWaits(ctx));
+    const setUp = (app) => app[add]((ctx) => firstWaits(ctx));
     const { url, send } = await serve({ pay: post({ idempotent: true }) }, { pay }, { setUp });
     const first = request(url, keyed).on("error", () => {});
     first.end();

@@ -23,6 +23,8 @@ export class Lifecycle {
   readonly #engine: Engine;
   readonly #listeners: Listeners;
   readonly #timeoutMs: number;
+  /** The calls of `start` and `listen` that are under way. */
+  readonly #opening = new Set<Promise<unknown>>();
   #starting: Promise<void> | undefined;
   #stopping: Promise<void> | undefined;
   #leaveSignals: (() => void) | undefined;
@@ -33,7 +35,21 @@ export class Lifecycle {
     this.#timeoutMs = checkedTimeout("shutdownTimeoutMs", timeoutMs);
   }
 
-  async start(): Promise<void> {
+  #track<Result>(work: Promise<Result>): Promise<Result> {
+    const tracked = work.finally(() => this.#opening.delete(tracked));
+    this.#opening.add(tracked);
+    return tracked;
+  }
+
+  start(): Promise<void> {
+    return this.#track(this.#start());
+  }
+
+  listen(urls: Parameters<typeof listenAddresses>[0], options: ListenOptions): Promise<Listening> {
+    return this.#track(this.#listen(urls, options));
+  }
+
+  async #start(): Promise<void> {
     const engine = this.#engine;
     await engine.prepare();
     this.#starting ??= (async () => {
@@ -48,9 +64,9 @@ export class Lifecycle {
     await engine.actors.start();
   }
 
-  async listen(urls: Parameters<typeof listenAddresses>[0], options: ListenOptions): Promise<Listening> {
+  async #listen(urls: Parameters<typeof listenAddresses>[0], options: ListenOptions): Promise<Listening> {
     const addresses = listenAddresses(urls);
-    await this.start();
+    await this.#start();
     const listening = await this.#listeners.open(addresses, options);
     const failed = (error: unknown): never => {
       this.#engine.log.error({ err: error }, "The app failed to stop");
@@ -62,9 +78,15 @@ export class Lifecycle {
 
   async stop(timeoutMs = this.#timeoutMs): Promise<void> {
     checkedTimeout("timeoutMs", timeoutMs);
+    const end = performance.now() + timeoutMs;
+    // A start that went on past the stop would leave the app running.
+    if (this.#opening.size > 0 && !this.#stopping) {
+      const hasEnded = await endsBy(end - timeoutMs / 2, () => Promise.allSettled(this.#opening));
+      if (!hasEnded) this.#engine.log.warn("The app stopped waiting for its start");
+    }
     const hooks = this.#starting ? this.stopHooks.toReversed() : [];
     this.#starting = undefined;
-    this.#stopping ??= this.#stopWithin(timeoutMs, hooks).finally(() => {
+    this.#stopping ??= this.#stopWithin(Math.max(end - performance.now(), 0), hooks).finally(() => {
       this.#stopping = undefined;
       this.#engine.isStopping = false;
       this.#leaveSignals?.();

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type Server, type ServerOptions } from "node:http";
-import { type AddressInfo, Server as TcpServer } from "node:net";
+import { type AddressInfo, type Socket, Server as TcpServer } from "node:net";
 import type { SecureContextOptions } from "node:tls";
 import { upgradeListener, WebSocketAwareRequest } from "../../websockets/upgrades.js";
 import type { Engine } from "../engine.js";
@@ -72,6 +72,9 @@ export class Listeners {
       : createServer(options, handle);
     if (engine.routes.hasWebSockets) server.on("upgrade", upgradeListener(handle));
     server.on("clientError", (error, socket) => refuseClient(error, socket, engine).catch(() => socket.destroy()));
+    // Policies go by the address, which a socket that closes during a middleware knows only if it was asked before.
+    if (engine.usesPolicies)
+      server.on(secure ? "secureConnection" : "connection", (socket: Socket) => socket.remoteAddress);
     this.#connections.watch(server, secure);
     return server;
   }

@@ -20,6 +20,8 @@ export interface Command {
   /** Whether the words after `--` are for another program. */
   readonly passesOn?: boolean;
   readonly flags: Readonly<Record<string, Flag>>;
+  /** What to do in place of a word that it does not take, if that is a likely slip. */
+  advise?(word: string): string | undefined;
   /** Gives the exit code. A command loads its own code here, so that `--help` is quick. */
   run(invocation: Invocation): Promise<number>;
 }
@@ -30,3 +32,8 @@ export class UsageError extends Error {}
 export const specFlag: Flag = { placeholder: "FILE", about: "The spec's entry file (default: spec/index.ts)" };
 
 export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** A few names in full, then how many more. */
+export function listed(names: readonly string[]): string {
+  return names.length > 6 ? `${names.slice(0, 5).join(", ")} and ${names.length - 5} more` : names.join(", ");
+}

@@ -1,7 +1,9 @@
-import { formatFault } from "../faults.js";
+import { resolve } from "node:path";
+import { displayPath, formatFault } from "../faults.js";
 import type { GenerateOptions, GenerateResult } from "../generate.js";
 import type { Outcome } from "../watch/generator-worker.js";
-import { type Command, count, type Invocation, specFlag, UsageError } from "./command.js";
+import { actorsReminder } from "./actors-reminder.js";
+import { type Command, count, type Invocation, listed, specFlag, UsageError } from "./command.js";
 
 export const generationFlags: Command["flags"] = {
   spec: specFlag,
@@ -15,19 +17,19 @@ export function generationOptions({ text, has }: Invocation): GenerateOptions {
   return { spec: text("spec"), out: text("out"), app: has("no-stubs") ? false : text("app"), yaml: has("yaml") };
 }
 
-/** A few names in full, then how many more. */
-function listed(names: readonly string[]): string {
-  return names.length > 6 ? `${names.slice(0, 5).join(", ")} and ${names.length - 5} more` : names.join(", ");
-}
-
 export function printSummary({ routes, written, removed, stubs, warnings }: GenerateResult, out = "generated"): void {
   const changed = written.length + removed.length;
   console.log(
     `${count(routes, "route")}: ${changed === 0 ? "everything is up to date" : `wrote the server, the client and the OpenAPI document to ${out}`}.`,
   );
-  if (written.length > 0) console.log(`  ${count(written.length, "file")} changed: ${listed(written)}`);
+  // The author's files come first, so that a shortened list still shows them.
+  const folder = `${displayPath(process.cwd(), resolve(out))}/`;
+  const ordered = written.toSorted((a, b) => Number(a.startsWith(folder)) - Number(b.startsWith(folder)));
+  if (written.length > 0) console.log(`  ${count(written.length, "file")} changed: ${listed(ordered)}`);
   if (removed.length > 0) console.log(`  ${count(removed.length, "file")} removed: ${listed(removed)}`);
   if (stubs.length > 0) console.log(`  ${count(stubs.length, "stub")} to fill in: ${listed(stubs)}`);
+  const reminder = actorsReminder(written);
+  if (reminder) console.log(`  ${reminder}`);
   for (const warning of warnings) console.error(`\n${formatFault(warning)}`);
 }
 

@@ -16,6 +16,7 @@ async function generateFirst(): Promise<void> {
 export const init: Command = {
   about: "Make this folder a working project, and overwrite nothing",
   flags: {},
+  advise: (word) => (word.startsWith("-") ? undefined : "Make the folder, and run swytch init inside it."),
   async run() {
     const { initProject } = await import("../init/init-project.js");
     const { created, extended, kept, notes, canGenerate, devCommand } = initProject(process.cwd());

@@ -9,6 +9,7 @@ import { gen } from "./gen.js";
 import { init } from "./init.js";
 import { mock } from "./mock.js";
 import { sdk } from "./sdk.js";
+import { meantBy, withWayUp } from "./slips.js";
 
 const commands = new Map<string, Command>(Object.entries({ init, gen, dev, mock, diff, sdk, docs }));
 
@@ -35,6 +36,20 @@ function help(): string {
   ].join("\n\n");
 }
 
+function wrongWords(name: string, command: Command, error: unknown): UsageError {
+  const [problem = ""] = (error instanceof Error ? error.message : String(error)).split(/\.\s/);
+  const word = /^(?:Unknown option|Unexpected argument) '(.*)'$/.exec(problem)?.[1];
+  const flags = Object.keys(command.flags);
+  const meant = word && meantBy(word.replace(/^-+/, ""), flags);
+  const advice = (word && command.advise?.(word)) || (meant && `Did you mean --${meant}?`);
+  return new UsageError(`${problem}.${advice ? ` ${advice}` : ""}\n\n${commandHelp(name, command)}`);
+}
+
+function noCommand(name: string): UsageError {
+  const meant = meantBy(name, [...commands.keys()]);
+  return new UsageError(`There is no command ${name}.${meant ? ` Did you mean ${meant}?` : `\n\n${help()}`}`);
+}
+
 function invoke(name: string, command: Command, words: string[], passedOn: string[]): Promise<number> {
   const options = Object.fromEntries(
     Object.entries(command.flags).map(([flag, { placeholder }]) => [
@@ -46,9 +61,7 @@ function invoke(name: string, command: Command, words: string[], passedOn: strin
   try {
     parsed = parseArgs({ args: words, options, allowPositionals: command.operands !== undefined });
   } catch (error) {
-    throw new UsageError(
-      `${error instanceof Error ? error.message.split(/\.\s/)[0] : error}.\n\n${commandHelp(name, command)}`,
-    );
+    throw wrongWords(name, command, error);
   }
   const { values, positionals } = parsed;
   return command.run({
@@ -61,18 +74,19 @@ function invoke(name: string, command: Command, words: string[], passedOn: strin
 
 /** Runs the `swytch` command and gives its exit code: 1 for a fault, 2 for wrong usage. */
 export async function run([name = "--help", ...words]: string[]): Promise<number> {
-  const command = commands.get(name);
+  const topic = name === "help" ? (words[0] ?? name) : name;
+  const command = commands.get(topic);
   const passedOn = command?.passesOn && words.includes("--") ? words.splice(words.indexOf("--")).slice(1) : [];
   const asks = (...flags: string[]): boolean => [name, ...words].some((word) => flags.includes(word));
   try {
     if (asks("--version", "-v")) console.log(packageVersion());
-    else if (asks("--help", "-h") || name === "help") console.log(command ? commandHelp(name, command) : help());
+    else if (asks("--help", "-h") || name === "help") console.log(command ? commandHelp(topic, command) : help());
     else if (command) return await invoke(name, command, words, passedOn);
-    else throw new UsageError(`There is no command ${name}.\n\n${help()}`);
+    else throw noCommand(name);
     return 0;
   } catch (error) {
     if (error instanceof GenerationError)
-      console.error(`${error.message}\n\n${count(error.faults.length, "fault")}. Nothing was written.`);
+      console.error(`${withWayUp(error).message}\n\n${count(error.faults.length, "fault")}. Nothing was written.`);
     else if (error instanceof UsageError) console.error(error.message);
     else throw error;
     return error instanceof UsageError ? 2 : 1;

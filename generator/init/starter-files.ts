@@ -2,7 +2,20 @@
 export type StarterFiles = Readonly<Record<string, string>>;
 
 export const settingsFiles: StarterFiles = {
-  ".gitignore": "node_modules/\ndist/\n.env\n",
+  ".gitignore": `node_modules/
+dist/
+.env
+
+# What swytch docs and swytch sdk write
+/site/
+/sdk/
+
+# SQLite databases
+*.db
+*.db-*
+*.sqlite
+*.sqlite-*
+`,
   "tsconfig.json": `{
   "compilerOptions": {
     "target": "es2023",

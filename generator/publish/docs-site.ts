@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { dataFile, dataScript, siteFolder } from "../../runtime/docs/site.js";
 import { emitActorsDocument } from "../emit/actors-document.js";
 import { emitOpenApi } from "../emit/openapi/document.js";
 import type { CheckedSpec } from "../project.js";
 import { writeFolder } from "./write-folder.js";
 
-/** Writes the docs as a static site. Every link in it is relative. */
-export function writeDocsSite({ root, model }: CheckedSpec, out: string, showsActors: boolean): void {
+/** Writes the docs as a static site. Every link in it is relative. Gives what else the folder holds. */
+export function writeDocsSite({ root, model }: CheckedSpec, out: string, showsActors: boolean): string[] {
   const folder = siteFolder();
   const documents = emitOpenApi(model);
   const actors = showsActors ? emitActorsDocument(model).get("actors.json") : undefined;
@@ -17,4 +17,5 @@ export function writeDocsSite({ root, model }: CheckedSpec, out: string, showsAc
     [dataFile, dataScript({ documents, actors })],
   ]);
   writeFolder(files, root, out, "docs");
+  return readdirSync(resolve(root, out)).filter((name) => !files.has(name) && !name.startsWith("."));
 }

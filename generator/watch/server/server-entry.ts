@@ -1,5 +1,6 @@
 // The entry of the server's process: `node server-entry.js PARENT_PID MAIN WORDS...`
 import { readSync, writeSync } from "node:fs";
+import { describeFailure } from "./describe-failure.js";
 import { observeWrites } from "./observe-writes.js";
 import { channel, type Report } from "./protocol.js";
 import { prepareLoader } from "./source-loader.js";
@@ -18,14 +19,9 @@ function report(news: Report): void {
   }
 }
 
-/** A stack that lies wholly in the loader tells the author nothing. */
-function describe(error: unknown): unknown {
-  const isLoaders = error instanceof Error && /^(ParseError|Cannot find (module|package))/.test(error.message);
-  return isLoaders ? error.message : error;
-}
-
 endWithParent(Number(process.argv[2]));
-const createLoader = prepareLoader(process.cwd());
+const root = process.cwd();
+const createLoader = prepareLoader(root);
 if (readSync(channel, Buffer.alloc(1)) === 0) process.exit();
 
 // The server sees the command line that `node MAIN WORDS...` would give it.
@@ -45,7 +41,7 @@ try {
   reportModules();
   report({ kind: "started" });
 } catch (error) {
-  console.error(describe(error));
+  console.error(describeFailure(error, root));
   report({ kind: "started" });
   process.exit(1);
 }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import express from "express";
 import session from "express-session";
-import { route } from "swytch/contract";
+import { api, Problem, route } from "swytch/contract";
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
 import { gate } from "../support/gate.js";
@@ -85,6 +85,18 @@ const post = (more) => route({ method: "POST", path: "/", responses: { 200: z.in
 const keyed = { method: "POST", headers: { "idempotency-key": "k" } };
 
 describe("an idempotency key", () => {
+  test("is refused and replayed in the API's own error format", async () => {
+    const errors = { body: z.object({ code: z.int() }), fromProblem: ({ status }) => ({ code: status }) };
+    const routes = { pay: post({ idempotent: true, body: z.int(), responses: { 200: z.int(), 404: Problem } }) };
+    const pay = vi.fn((ctx) => ctx.toNotFound());
+    const { send } = await serve(api({ title: "Shop", version: "1.0.0", errors, routes }), { pay });
+    const answerTo = async (body, key = "k") =>
+      (await send("/", { body, headers: { "content-type": "application/json", "idempotency-key": key } })).body;
+    expect([await answerTo("1"), await answerTo("1")]).toEqual([{ code: 404 }, { code: 404 }]);
+    expect([await answerTo("2"), await answerTo("1", "k".repeat(999))]).toEqual([{ code: 422 }, { code: 400 }]);
+    expect(pay).toHaveBeenCalledOnce();
+  });
+
   test.each([
     ["a bare value", { 200: z.int() }, () => 7, [200, "7", "application/json; charset=utf-8"]],
     ["nothing", { 204: null }, () => {}, [204, "", undefined]],

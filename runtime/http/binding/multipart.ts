@@ -178,5 +178,7 @@ export function readMultipart(
     body.on("data", (chunk) => parser.write(chunk) || body.pause());
     parser.on("drain", () => body.resume());
     body.on("end", () => parser.end()).on("error", fail);
+    // A response that is over closes the body with no error, and the spooled files wait for their readers to end.
+    body.on("close", () => body.readableEnded || fail(unreadable("body", "The response ended before the body did.")));
   });
 }

@@ -9,7 +9,7 @@ import fc from "fast-check";
 import { binary, form, route } from "swytch/contract";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
-import { serve, stopLater } from "../../support/serve.js";
+import { serve, serveApp, stopLater } from "../../support/serve.js";
 
 const spool = mkdtempSync(join(tmpdir(), "swytch-spool-test-"));
 vi.stubEnv("TMPDIR", spool);
@@ -172,6 +172,23 @@ test("a large file goes to disk as it arrives, and is removed if the caller leav
   outgoing.destroy();
   await spoolEmptied();
   expect(logs).toEqual([]);
+});
+
+test("a read that the response overtakes fails, and leaves no file behind", async () => {
+  let reading;
+  const early = await serveApp((app) =>
+    app.mapPost("/", async (ctx) => {
+      reading = ctx.readForm().catch((error) => error);
+      await eventually(() => expect(spooled()).toHaveLength(1));
+      return "Enough";
+    }),
+  );
+  const outgoing = request(early.url, { method: "POST", headers }).on("error", () => {});
+  outgoing.write(big);
+  await new Promise((resolve) => outgoing.on("response", resolve));
+  await spoolEmptied();
+  expect(await reading).toMatchObject({ status: 400 });
+  outgoing.destroy();
 });
 
 test("a spooled file lasts until the response is over", async () => {

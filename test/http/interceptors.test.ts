@@ -149,7 +149,11 @@ describe("errors", () => {
     expect(logs).toEqual([]);
     for (const path of ["/bug", "/twice"])
       expect((await send(path)).body).toEqual({ type: "about:blank", title: "Internal Server Error", status: 500 });
-    expect(logs.map(({ err }) => err.message ?? err)).toEqual(["password=hunter2", "the error handler broke", "twice"]);
+    expect(logs.map(({ err }) => err.message ?? err)).toEqual([
+      "password=[redacted]",
+      "the error handler broke",
+      "twice",
+    ]);
   });
 
   test("a stack trace shows only when the environment is explicitly development", async () => {

@@ -7,15 +7,14 @@ export function ratio(ours, theirs) {
   return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)}–${Math.max(...ratios).toFixed(2)})`;
 }
 
+export const rotated = (items, steps) => items.map((_, at) => items[(at + steps) % items.length]);
+
 /** Runs each trial once a round, starting with a different one each time. Gives each one's results, by round. */
 export async function interleave(rounds, trials) {
   const entries = Object.entries(trials);
   const results = Object.fromEntries(entries.map(([name]) => [name, []]));
   for (let round = 0; round < rounds; round++) {
-    for (const at of entries.keys()) {
-      const [name, trial] = entries[(at + round) % entries.length];
-      results[name].push(await trial());
-    }
+    for (const [name, trial] of rotated(entries, round)) results[name].push(await trial());
   }
   return results;
 }

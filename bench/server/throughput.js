@@ -3,11 +3,12 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { createBearerToken } from "swytch";
-import { interleave, median, printTable, ratio, whole } from "../figures.js";
+import { median, printTable, ratio, rotated, whole } from "../figures.js";
 import { scratch } from "../scratch.js";
 import { generateRoutes, launch } from "./launch.js";
 import { newOrder, secret } from "./work.js";
 
+const warmUpSeconds = 2;
 const authorization = `Bearer ${createBearerToken(secret, 86_400, { sub: "ada" })}`;
 const json = { "content-type": "application/json" };
 const workloads = {
@@ -65,29 +66,35 @@ async function requestsPerSecond(url, { path, method = "GET", headers = {}, body
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
 }
 
-/** Each contender's rates by workload, once all have shown that they give the same answers. */
-async function race(entries, names, { rounds, seconds }) {
-  const servers = [];
-  for (const [name, [file, env]] of entries)
-    servers.push({ name, isChecked: !env?.NOTHING_HIDDEN, ...(await launch(file, env)) });
-  const ask = ({ url }, { path, ...init }) => fetch(url + path, init);
-  const results = {};
-  for (const name of names) {
-    const answers = await Promise.all(servers.map(async (server) => (await ask(server, workloads[name])).json()));
-    assert.doesNotMatch(JSON.stringify(answers[0]), /margin|about:blank/);
-    for (const [at, server] of servers.entries()) {
-      assert.deepEqual(answers[at], answers[0], server.name);
-      for (const refusal of server.isChecked ? refusals : [])
-        assert.equal((await ask(server, refusal)).ok, false, server.name);
-      await requestsPerSecond(server.url, workloads[name], 2);
-    }
-    const trials = servers.map((server) => [
-      server.name,
-      () => requestsPerSecond(server.url, workloads[name], seconds),
-    ]);
-    results[name] = await interleave(rounds, Object.fromEntries(trials));
+const ask = ({ url }, { path, ...init }) => fetch(url + path, init);
+
+async function assertSameWork(servers, workload) {
+  const answers = await Promise.all(servers.map(async (server) => (await ask(server, workload)).json()));
+  assert.doesNotMatch(JSON.stringify(answers[0]), /margin|about:blank/);
+  for (const [at, server] of servers.entries()) {
+    assert.deepEqual(answers[at], answers[0], server.name);
+    for (const refusal of server.isChecked ? refusals : [])
+      assert.equal((await ask(server, refusal)).ok, false, server.name);
   }
-  await Promise.all(servers.map(({ stop }) => stop()));
+}
+
+/** Each contender's rates by workload. Two processes of one program can differ by a tenth, so each round has new ones. */
+async function race(entries, names, { rounds, seconds }) {
+  const results = Object.fromEntries(
+    names.map((name) => [name, Object.fromEntries(entries.map(([who]) => [who, []]))]),
+  );
+  for (let round = 0; round < rounds; round++) {
+    const servers = [];
+    for (const [name, [file, env]] of rotated(entries, round))
+      servers.push({ name, isChecked: !env?.NOTHING_HIDDEN, ...(await launch(file, env)) });
+    for (const name of names) {
+      await assertSameWork(servers, workloads[name]);
+      for (const { url } of servers) await requestsPerSecond(url, workloads[name], warmUpSeconds);
+      for (const server of servers)
+        results[name][server.name].push(await requestsPerSecond(server.url, workloads[name], seconds));
+    }
+    await Promise.all(servers.map(({ stop }) => stop()));
+  }
   return results;
 }
 

@@ -70,6 +70,16 @@ test("a query reads as URLSearchParams reads it, or is refused for its encoding"
   });
 });
 
+test("only two hexadecimal digits make an escape, and a plus is a space only in a query", () => {
+  const characters = Array.from({ length: 128 }, (_, code) => String.fromCharCode(code));
+  for (const query of characters.flatMap((character) => [`a=%4${character}+`, `a=%${character}1%2b%`])) {
+    const value = unlessRefused(HttpError, () => parseUrlEncoded(query, "query", limits).get("a")[0]);
+    const reference = new URLSearchParams(query).get("a");
+    expect(value, query).toBe(reference.includes("\uFFFD") ? undefined : reference);
+  }
+  expect(parseCookies("a=1+%2B", new Set(["a"])).get("a")).toEqual(["1++"]);
+});
+
 test("a cookie survives any neighbours", () => {
   const noise = madeOf("b", "=", ";", " ", '"', "%", "%E0", ",", "\t");
   holds(noise, text, noise, (before, value, after) => {

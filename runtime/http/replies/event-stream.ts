@@ -29,9 +29,9 @@ const streamHeaders = {
 };
 
 function frameOf({ event, id }: Omit<ServerEvent, "data">, json: string): string {
-  // The id comes back in a header, which cannot hold more than this.
-  if (id !== undefined && !/^[\x20-\x7e]*$/.test(String(id))) {
-    throw httpFault("SWYTCH_RESPONSE_INVALID", "An event's id must be printable ASCII");
+  // The id comes back in a header, which cannot hold more than this and is trimmed.
+  if (id !== undefined && /[^\x20-\x7e]|^ | $/.test(String(id))) {
+    throw httpFault("SWYTCH_RESPONSE_INVALID", "An event's id must be printable ASCII, with no outer spaces");
   }
   if (/[\r\n]/.test(event)) throw httpFault("SWYTCH_RESPONSE_INVALID", "An event's kind cannot hold a line break");
   return `event: ${event}\n${id === undefined ? "" : `id: ${id}\n`}data: ${json}\n\n`;

@@ -74,6 +74,8 @@ test.each([
   ["wrong data", () => note(1), { status: 500 }, 1],
   ["an undeclared kind", () => ({ event: "other", data: 1 }), { status: 500 }, 1],
   ["an id with a line break", () => note("a", "1\ndata: 2"), { status: 500 }, 1],
+  ["an id that starts with a space", () => note("a", " 1"), { status: 500 }, 1],
+  ["an id that ends with a space", () => note("a", "1 "), { status: 500 }, 1],
 ])("%s in mid-stream reaches the caller as an error", async (_name, next, problem, lines) => {
   answer = async function* () {
     yield note("first");

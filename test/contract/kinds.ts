@@ -291,6 +291,17 @@ export const refused = {
   dateOrString: [z.union([z.date(), z.string()]), "cannot be told apart", "literal tag"],
   bigintOrString: [z.union([z.array(z.string()), z.array(z.bigint())]), "cannot be told apart", "literal tag"],
   dateKeys: [z.record(z.date(), z.int()), "cannot describe these keys", "strings"],
+  multipleOfZero: [z.number().multipleOf(0), "no number is a multiple of 0", "step"],
+  sharedTag: [
+    z.discriminatedUnion("is", [z.object({ is: z.enum(["a", "b"]) }), z.object({ is: z.literal("b"), n: z.int() })]),
+    'two branches of this union have the tag "b"',
+    "its own",
+  ],
+  openTag: [
+    z.discriminatedUnion("is", [z.object({ is: z.literal("a") }), z.object({ is: z.string() })]),
+    "branch 2 of this union has no literal is",
+    "z.literal()",
+  ],
   looseRecord: [z.looseRecord(z.email(), z.int()), "lets other keys through", "z.record()"],
   // biome-ignore lint/complexity/noUselessEscapeInRegex: the missing u flag is the mistake under test
   pattern: [z.string().regex(/\p{L}/), "cannot read the pattern /\\p{L}/", "u flag"],

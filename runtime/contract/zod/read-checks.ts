@@ -17,7 +17,7 @@ function tightest<Value extends number | bigint>(values: readonly Value[], end: 
   return values.reduce((kept, value) => (value > kept === (end === "lower") ? value : kept));
 }
 
-/** The bounds of a length, or of a file's size. */
+/** The bounds of a length, or of a file's size. zod takes any number, and JSON Schema only whole ones from 0. */
 export function extentOf(...schemas: Schema[]): { min: number | undefined; max: number | undefined } {
   const lower: number[] = [];
   const upper: number[] = [];
@@ -27,7 +27,9 @@ export function extentOf(...schemas: Schema[]): { min: number | undefined; max: 
     const exact = check.check === "length_equals" ? check.length : check.check === "size_equals" ? check.size : -1;
     if (exact >= 0) for (const bounds of [lower, upper]) bounds.push(exact);
   }
-  return { min: tightest(lower, "lower"), max: tightest(upper.filter(Number.isFinite), "upper") };
+  const [min, max] = [tightest(lower, "lower"), tightest(upper.filter(Number.isFinite), "upper")];
+  if (max !== undefined && max < 0) return { min: 1, max: 0 };
+  return { min: min && Math.max(0, Math.ceil(min)), max: max && Math.floor(max) };
 }
 
 /** Formats that JSON Schema defines just as zod does, so that no pattern is needed. */

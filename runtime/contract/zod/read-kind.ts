@@ -26,6 +26,7 @@ import {
 import { constantDefaultOf, toJson, wireNameOf } from "./metadata.js";
 import { extentOf, readBigint, readDate, readFile, readNumber, readString } from "./read-checks.js";
 import { responseSchemaOf } from "./response-schema.js";
+import { checkTags } from "./union-tags.js";
 
 /** What reading one kind of schema needs from the reader around it. */
 interface Reader {
@@ -127,8 +128,9 @@ function readRecord(definition: core.$ZodRecordDef, trail: Trail, reader: Reader
 function readUnion(definition: core.$ZodUnionDef, trail: Trail, reader: Reader): Shape {
   const options = definition.options.map((option) => reader.read(option, trail));
   const present = options.filter((option) => option.kind !== "never");
-  if (present.length < 2) return present[0] ?? { kind: "never" };
   const { discriminator } = definition as Partial<core.$ZodDiscriminatedUnionDef>;
+  if (discriminator !== undefined) checkTags(definition.options, discriminator, trail, reader.refuse);
+  if (present.length < 2) return present[0] ?? { kind: "never" };
   const shape: Shape = {
     kind: "union",
     options: present,
@@ -180,6 +182,19 @@ function defaultOf(definition: core.$ZodDefaultDef | core.$ZodPrefaultDef): Json
   }
 }
 
+/** zod compares a file's type letter for letter, and an upload's is in lower case, with no parameters. */
+function readUpload(schema: Schema, trail: Trail, reader: Reader): Shape {
+  const shape = readFile(schema);
+  for (const type of shape.mediaTypes.filter((type) => !/^[^\sA-Z*;/]+\/[^\sA-Z*;/]+$/.test(type))) {
+    reader.refuse(
+      trail,
+      `no upload has the type ${JSON.stringify(type)}`,
+      "List each type in lower case, with no * or parameters; or test file.type in .refine().",
+    );
+  }
+  return shape;
+}
+
 function readTemplate(schema: Schema, definition: core.$ZodTemplateLiteralDef, trail: Trail, reader: Reader): Shape {
   const expression = internal(schema)._zod.pattern ?? /^/;
   const pattern = portablePattern(expression);
@@ -202,14 +217,17 @@ export function readKind(schema: Schema, trail: Trail, reader: Reader): Shape {
       return readString([schema], (pattern) => refusePattern(reader, trail, pattern));
     case "template_literal":
       return readTemplate(schema, definition, trail, reader);
-    case "number":
-      return readNumber(schema);
+    case "number": {
+      const shape = readNumber(schema);
+      if (shape.multiples.includes(0)) reader.refuse(trail, "no number is a multiple of 0", "Give another step.");
+      return shape;
+    }
     case "bigint":
       return readBigint(schema);
     case "date":
       return readDate(schema);
     case "file":
-      return readFile(schema);
+      return readUpload(schema, trail, reader);
     case "boolean":
       return { kind: "boolean" };
     case "null":

@@ -1,3 +1,4 @@
+import { alternativesOf, objectOf } from "../../contract/wire/shape.js";
 import type { Layout, TextField, TextFields } from "../../contract/wire/text-fields.js";
 import type { Limits } from "../limits.js";
 import { parseJson } from "./json.js";
@@ -58,6 +59,9 @@ function indexedItems(source: TextSourceValues, key: string): Sent[] {
 
 function listReader(item: Layout, limits: Limits): FieldReader {
   const read = valueReader(item, limits);
+  // Swagger UI sends a list of objects as one JSON part, where OpenAPI has a part for each.
+  const mayComeWhole =
+    item.kind === "json" && alternativesOf(item.shape).every((shape) => objectOf(shape) || shape.kind === "record");
   return (source, key, hints, path) => {
     const list: unknown[] = [];
     const plain = [...(source.get(key) ?? []), ...(source.get(`${key}[]`) ?? [])];
@@ -65,6 +69,7 @@ function listReader(item: Layout, limits: Limits): FieldReader {
       const value = read(sent, hints, [...path, list.length]);
       if (value !== undefined) list.push(value);
     }
+    if (mayComeWhole && list.length === 1 && Array.isArray(list[0])) return list[0];
     return list.length > 0 ? list : undefined;
   };
 }

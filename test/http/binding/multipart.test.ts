@@ -27,6 +27,8 @@ const Upload = z.object({
   caption: z.string().optional(),
   rank: z.int().optional(),
   meta: z.object({ at: z.date() }).optional(),
+  spots: z.array(z.object({ x: z.int() })).optional(),
+  rows: z.array(z.array(z.int())).optional(),
 });
 const Note = z.object({ text: z.string(), ids: z.array(z.int()) });
 const responses = { 204: null };
@@ -89,6 +91,15 @@ test.each(["upload", "replace"])("files and fields arrive equal from the SDK: %s
     ],
   });
   await spoolEmptied();
+});
+
+test("a list of objects comes as a part for each or as one, and a list's only list stays an item", async () => {
+  const spots = [{ x: 1 }, { x: 2 }];
+  const spotParts = (...values) => values.map((value) => part('name="spots"', JSON.stringify(value))).join("") + end;
+  expect((await bound(spotParts(...spots))).spots).toEqual(spots);
+  expect((await bound(spotParts(spots))).spots).toEqual(spots);
+  expect((await submit(spotParts(spots, spots))).status).toBe(400);
+  expect((await bound(part('name="rows"', "[1,2]") + end)).rows).toEqual([[1, 2]]);
 });
 
 test("the platform's FormData is read", async () => {

@@ -14,6 +14,7 @@ import { apiRules, errorFormatRules, groupRules, isRecord, routeRules, soundOpti
 import { readActors } from "./read-actors.js";
 import { SchemeList } from "./read-auth.js";
 import { type Reading, readResponseBody } from "./read-content.js";
+import { readInfo } from "./read-info.js";
 import { readOperation } from "./read-operation.js";
 import { SchemaReader } from "./schema-reader.js";
 
@@ -42,7 +43,8 @@ class ModelBuilder implements Reading {
   }
 
   build(): Model {
-    const { title, version, description, license, contact, servers = [], tags = {}, routes } = this.#spec.options;
+    const { description, tags = {}, routes } = this.#spec.options;
+    const { info, servers } = readInfo(this.#spec.options, this.#owner, this.faults);
     const root = this.#readMembers(routes, [], [], this.#owner, description);
     const operations = [...this.#owners.keys()];
     if (operations.length === 0 && this.faults.count === 0)
@@ -53,14 +55,8 @@ class ModelBuilder implements Reading {
     const actorNames = nameDefinitions(actors.flatMap(shapesOfActor), this.faults);
     this.faults.throwIfAny();
     return {
-      info: {
-        title,
-        version,
-        ...(description && { description }),
-        ...(license && { license }),
-        ...(contact && { contact }),
-      },
-      servers: servers.map((server) => (typeof server === "string" ? { url: server } : server)),
+      info,
+      servers,
       tagDescriptions: new Map([...this.#tagDescriptions, ...Object.entries(tags)]),
       root,
       operations,

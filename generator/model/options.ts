@@ -90,16 +90,14 @@ export const apiRules: Rules<ApiOptions> = {
   version: required(text),
   description: text,
   servers: {
-    expected: "an array of URLs without {variables}, or of { url, description }",
-    test: (value) =>
-      Array.isArray(value) &&
-      value.map((server) => (isRecord(server) ? server.url : server)).every((url) => isText(url) && !url.includes("{")),
+    expected: "an array of URLs, or of { url, description }",
+    test: (value) => Array.isArray(value) && value.every((server) => isText(server) || isRecord(server)),
   },
   license: {
-    expected: "{ name }, with a url or an identifier",
-    test: (value) => isRecord(value) && isText(value.name) && !(value.url && value.identifier),
+    expected: "{ name }, with a url or an identifier but not both",
+    test: (value) => isRecord(value) && !(value.url && value.identifier),
   },
-  contact: textRecord,
+  contact: record,
   tags: textRecord,
   prefix: path,
   auth,
@@ -108,6 +106,29 @@ export const apiRules: Rules<ApiOptions> = {
   errors: record,
   routes: required(record),
   actors: record,
+};
+
+const link: Rule = { expected: "a URL", test: (value) => isText(value) && /^\S+$/.test(value) };
+
+export const serverRules: Rules<{ url: string; description?: string }> = {
+  // A route's path is appended to it.
+  url: required({
+    expected: "a URL with no query, fragment or {variables}",
+    test: (value) => isText(value) && !/[\s?#{]/.test(value),
+  }),
+  description: text,
+};
+
+export const licenseRules: Rules<NonNullable<ApiOptions["license"]>> = {
+  name: required(text),
+  url: link,
+  identifier: text,
+};
+
+export const contactRules: Rules<NonNullable<ApiOptions["contact"]>> = {
+  name: text,
+  url: link,
+  email: { expected: "an email address", test: (value) => isText(value) && /^[^\s@]+@[^\s@]+$/.test(value) },
 };
 
 /** `settingProblems` checks these further. */

@@ -34,6 +34,12 @@ const idempotencyKey = (): ParameterObject => ({
   schema: { type: "string", maxLength: maxIdempotencyKeyLength },
 });
 
+/** Swagger UI fills a parameter in from its own `example`, and not from its schema's `examples`. */
+function exampleOf({ shape }: TextField): Pick<ParameterObject, "example"> {
+  const example = (shape.examples ?? resolve(shape).examples)?.find((value) => value !== null);
+  return example === undefined ? {} : { example };
+}
+
 function parameters(operation: OperationModel, names: Names): ParameterObject[] {
   const from = (location: ParameterLocation, fields: readonly TextField[]): ParameterObject[] =>
     fields.map((field) => {
@@ -43,6 +49,7 @@ function parameters(operation: OperationModel, names: Names): ParameterObject[] 
         name: field.wireName,
         in: location,
         ...headerObject(field, names),
+        ...exampleOf(field),
         ...(isNested(field) && deepObject),
         ...(inPath?.catchAll && { "x-catch-all": true }),
         ...(inPath?.constraints.length && { "x-constraints": inPath.constraints.map(({ text }) => text) }),
@@ -61,8 +68,11 @@ function encodingOf(field: TextField): EncodingPropertyObject | undefined {
   if (isNested(field)) return deepObject;
   const item = field.layout.kind === "list" ? field.layout.item : field.layout;
   if (item.kind === "json") return { contentType: "application/json" };
+  // This is the default, but Swagger UI joins the items with commas unless it is said.
+  if (item.kind === "scalar") return field.layout.kind === "list" ? { style: "form", explode: true } : undefined;
   const file = item.kind === "file" ? resolve(item.shape) : undefined;
-  return file?.kind === "file" && file.mediaTypes.length > 0 ? { contentType: file.mediaTypes.join(", ") } : undefined;
+  // Left unsaid, the type of a part whose schema is a string would be text/plain.
+  return file?.kind === "file" ? { contentType: file.mediaTypes.join(", ") || "*/*" } : undefined;
 }
 
 function eventSchema(name: string, data: SchemaObject): SchemaObject {

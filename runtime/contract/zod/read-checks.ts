@@ -1,7 +1,7 @@
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
 import { portablePattern } from "../wire/portable-pattern.js";
-import type { BigintShape, DateShape, FileShape, NumberShape, StringShape } from "../wire/shape.js";
+import type { BigintShape, DateShape, FileShape, NumberShape, Refuse, StringShape, Trail } from "../wire/shape.js";
 import { checksOf } from "./definitions.js";
 
 type CheckDefinition = core.$ZodChecks["_zod"]["def"];
@@ -96,7 +96,7 @@ function comparisons(schema: Schema, name: "greater_than" | "less_than"): { valu
 
 const numberFormats: Record<string, string> = { int32: "int32", float32: "float", float64: "double" };
 
-export function readNumber(schema: Schema): NumberShape {
+export function readNumber(schema: Schema, trail: Trail, refuse: Refuse): NumberShape {
   const checks = checkDefinitions([schema]);
   const formats = checks.flatMap((check) => (check.check === "number_format" ? [check.format] : []));
   // The limits of JavaScript's own numbers are left unsaid.
@@ -117,10 +117,12 @@ export function readNumber(schema: Schema): NumberShape {
     exclusiveMaximum: bound("upper", false),
   });
   const format = numberFormats[formats[0] ?? ""];
+  const multiples = checks.flatMap((check) => (check.check === "multiple_of" ? [Math.abs(Number(check.value))] : []));
+  if (multiples.includes(0)) refuse(trail, "no number is a multiple of 0", "Give another step.");
   return {
     kind: "number",
     integer: formats.some((name) => name.includes("int")),
-    multiples: checks.flatMap((check) => (check.check === "multiple_of" ? [Math.abs(Number(check.value))] : [])),
+    multiples,
     ...(format && { format }),
     ...Object.fromEntries(bounds.filter(([, value]) => value !== undefined)),
   };
@@ -159,12 +161,21 @@ export function readDate(schema: Schema): DateShape {
   return { kind: "date", ...(minimum && { minimum }), ...(maximum && { maximum }) };
 }
 
-export function readFile(schema: Schema): FileShape {
+export function readFile(schema: Schema, trail: Trail, refuse: Refuse): FileShape {
   const { min, max } = extentOf(schema);
   const lists = checkDefinitions([schema]).flatMap((check) => (check.check === "mime_type" ? [check.mime] : []));
+  const mediaTypes = (lists[0] ?? []).filter((type) => lists.every((list) => list.includes(type)));
+  // zod compares a file's type letter for letter, and an upload's is in lower case, with no parameters.
+  for (const type of mediaTypes.filter((type) => !/^[^\sA-Z*;/]+\/[^\sA-Z*;/]+$/.test(type))) {
+    refuse(
+      trail,
+      `no upload has the type ${JSON.stringify(type)}`,
+      "List each type in lower case, with no * or parameters; or test file.type in .refine().",
+    );
+  }
   return {
     kind: "file",
-    mediaTypes: (lists[0] ?? []).filter((type) => lists.every((list) => list.includes(type))),
+    mediaTypes,
     ...(min !== undefined && { minSize: min }),
     ...(max !== undefined && { maxSize: max }),
   };

@@ -182,19 +182,6 @@ function defaultOf(definition: core.$ZodDefaultDef | core.$ZodPrefaultDef): Json
   }
 }
 
-/** zod compares a file's type letter for letter, and an upload's is in lower case, with no parameters. */
-function readUpload(schema: Schema, trail: Trail, reader: Reader): Shape {
-  const shape = readFile(schema);
-  for (const type of shape.mediaTypes.filter((type) => !/^[^\sA-Z*;/]+\/[^\sA-Z*;/]+$/.test(type))) {
-    reader.refuse(
-      trail,
-      `no upload has the type ${JSON.stringify(type)}`,
-      "List each type in lower case, with no * or parameters; or test file.type in .refine().",
-    );
-  }
-  return shape;
-}
-
 function readTemplate(schema: Schema, definition: core.$ZodTemplateLiteralDef, trail: Trail, reader: Reader): Shape {
   const expression = internal(schema)._zod.pattern ?? /^/;
   const pattern = portablePattern(expression);
@@ -217,17 +204,14 @@ export function readKind(schema: Schema, trail: Trail, reader: Reader): Shape {
       return readString([schema], (pattern) => refusePattern(reader, trail, pattern));
     case "template_literal":
       return readTemplate(schema, definition, trail, reader);
-    case "number": {
-      const shape = readNumber(schema);
-      if (shape.multiples.includes(0)) reader.refuse(trail, "no number is a multiple of 0", "Give another step.");
-      return shape;
-    }
+    case "number":
+      return readNumber(schema, trail, reader.refuse);
     case "bigint":
       return readBigint(schema);
     case "date":
       return readDate(schema);
     case "file":
-      return readUpload(schema, trail, reader);
+      return readFile(schema, trail, reader.refuse);
     case "boolean":
       return { kind: "boolean" };
     case "null":

@@ -1,4 +1,4 @@
-import { entriesOf, pairsOf, textOf } from "./fields.js";
+import { asBytes, entriesOf, pairsOf, textOf } from "./fields.js";
 import type { BasicCredential, CallOptions, Endpoint, Input, Provided, Settings } from "./types.js";
 
 export interface Draft {
@@ -70,9 +70,7 @@ export async function authorize(draft: Draft, settings: Settings, auth: NonNulla
   const credential = typeof provided === "function" ? await provided() : provided;
   if (!credential) return draft;
   const secret =
-    typeof credential === "string"
-      ? credential
-      : btoa(String.fromCharCode(...new TextEncoder().encode(`${credential.username}:${credential.password}`)));
+    typeof credential === "string" ? credential : btoa(asBytes(`${credential.username}:${credential.password}`));
   if (auth.in === "query")
     return { ...draft, url: draft.url + (draft.url.includes("?") ? "&" : "?") + pairsOf([[auth.name, secret]]) };
   const headers = new Headers(draft.headers);

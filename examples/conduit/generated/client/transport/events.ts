@@ -2,6 +2,7 @@
 
 import { ApiConnectionError, ApiError, failureOf } from "./errors.js";
 import { type Frame, frameParser } from "./event-frames.js";
+import { asBytes } from "./fields.js";
 import { unexpected } from "./readers.js";
 import { type Revival, revive } from "./revive.js";
 import { backOff, pause } from "./send.js";
@@ -9,9 +10,6 @@ import type { Reader, Session } from "./types.js";
 
 const isEventStream = (response: Response): boolean =>
   /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
-
-/** An id goes back as UTF-8, and a header takes a character for each byte. */
-const asBytes = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
 
 async function* framesOf(response: Response, signal: AbortSignal): AsyncGenerator<Frame> {
   const reader = response.body?.getReader();

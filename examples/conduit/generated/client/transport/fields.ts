@@ -4,6 +4,9 @@ import type { Values } from "./types.js";
 
 export const textOf = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value));
 
+/** Text as UTF-8 with a character for each byte, which is what a header and `btoa` take. */
+export const asBytes = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
+
 /** The fields that have a value, under their names on the wire. Text has no null, so that is left out too. */
 export function entriesOf(values: unknown, names: Record<string, string> = {}): [string, unknown][] {
   return Object.entries((values ?? {}) as Values)

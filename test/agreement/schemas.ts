@@ -91,6 +91,7 @@ function records(inner) {
     record("record", "z.string()", keyed(fc.oneof(otherKeys, anyKey), inner.values)),
     record("record", "z.string().regex(/^k/)", keyed(fc.constantFrom("k", "key"), inner.values)),
     record("record", "z.int().min(0)", keyed(fc.nat(20), inner.values)),
+    record("record", "z.string().refine(async () => true)", keyed(otherKeys, inner.values)),
     record("record", 'z.enum(["a", "b"])', both),
     record("partialRecord", 'z.enum(["a", "b"])', keyed(fc.constantFrom("a", "b"), inner.values)),
   );

@@ -3,6 +3,7 @@ import type { Schema } from "../schema.js";
 import { definitionOf, internal, lazyTarget, withDefinition } from "./definitions.js";
 import { hasOverlappingParts, preferringConversions } from "./intersection.js";
 import { watchChecks, watchForPromise } from "./promise-watch.js";
+import { awaitingKeys } from "./record-keys.js";
 
 export type Rewrite = (schema: Schema) => Schema;
 
@@ -65,6 +66,7 @@ export function rebuild(schema: Schema, changes: Record<string, unknown>): Schem
   };
   if (Object.keys(all).length === 0) return schema;
   const copy = withDefinition(schema, all);
+  if ("keyType" in changes && definition.type === "record") return awaitingKeys(copy);
   return hasOverlappingParts(schema) ? preferringConversions(copy) : copy;
 }
 

@@ -9,6 +9,7 @@ import { compile } from "../support/compile.js";
 import { removeProjects } from "../support/project.js";
 import { serve, stopApps } from "../support/serve.js";
 import { mutationsOf } from "./mutations.js";
+import { withWireRules } from "./oracle.js";
 import { code } from "./scalars.js";
 import { absent, build, hasMisfit } from "./schemas.js";
 
@@ -48,22 +49,6 @@ async function comparable(value) {
   if (Array.isArray(value)) return Promise.all(value.map(comparable));
   const entries = Object.entries(value).filter(([, member]) => member !== undefined);
   return Object.fromEntries(await Promise.all(entries.map(async ([key, member]) => [key, await comparable(member)])));
-}
-
-/** The wire departs from zod in three ways: nothing is coerced, a date is not an object, and `unknown` is required. */
-function withWireRules(schema, seen = new Set()) {
-  if (!schema?._zod?.parse || seen.has(schema)) return schema;
-  const { def, parse, run, innerType } = seen.add(schema) && schema._zod;
-  if (def.coerce) def.coerce = false;
-  const isRefused = { object: (value) => value instanceof Date, unknown: (value) => value === undefined }[def.type];
-  if (isRefused) {
-    schema._zod.parse = (payload, context) =>
-      (isRefused(payload.value) ? z.never()._zod.parse : parse)(payload, context);
-    if (run === parse) schema._zod.run = schema._zod.parse;
-  }
-  for (const child of [innerType, Object.values(def), Object.values(def.shape ?? {})].flat(2))
-    withWireRules(child, seen);
-  return schema;
 }
 
 /** Leaves out the values that zod itself refuses, such as one that fits two branches of an `xor`. */
@@ -114,8 +99,8 @@ async function typeErrors(project, items) {
         ...(hasReply(item) ? [[item, `reply<Awaited<ReturnType<typeof client.${item.name}>>>(${code(back)});`]] : []),
       ]),
     )
-    // In an object literal, TypeScript takes the type of this key from Object, not from an index signature.
-    .filter(([, line]) => !line.includes('"constructor":'));
+    // In an object literal, TypeScript takes the type of these keys from Object, not from an index signature.
+    .filter(([, line]) => !Object.getOwnPropertyNames(Object.prototype).some((key) => line.includes(`"${key}":`)));
   const head = `import type { ApiClient } from "./generated/client/index.js"; export declare const client: ApiClient; export declare function reply<Body>(body: Body): void;`;
   const lines = claims.map(([, line]) =>
     line.replace(/[\u2028\u2029]/g, (end) => `\\u${end.charCodeAt(0).toString(16)}`),

@@ -23,7 +23,9 @@ export function revive(value: unknown, plan: Revival | null | undefined): unknow
   if (typeof value !== "object") return value;
   const members = value as Record<string, unknown>;
   if ("key" in plan) {
-    const found = members[plan.key];
+    // Another branch's plan may already have made the tag a bigint.
+    const tag = members[plan.key];
+    const found = typeof tag === "bigint" ? String(tag) : tag;
     const fits =
       typeof plan.is === "string" ? (found === undefined) === (plan.is === "absent") : plan.is.includes(found);
     return fits ? revive(value, plan.use) : value;

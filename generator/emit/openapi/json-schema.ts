@@ -99,6 +99,14 @@ function unionSchema({ options, discriminator, exclusive }: UnionShape, names: N
   });
 }
 
+/** The parts of an intersection that also hold the keys of the others to a schema. */
+function catchallsOf(shape: Shape): Shape[] {
+  const resolved = resolve(shape);
+  if (resolved.kind === "intersection") return resolved.parts.flatMap(catchallsOf);
+  const rest = resolved.kind === "object" ? resolved.rest?.kind : undefined;
+  return rest === undefined || rest === "never" || rest === "unknown" ? [] : [shape];
+}
+
 function bareSchema(shape: Shape, names: Names): SchemaObject {
   switch (shape.kind) {
     case "string": {
@@ -172,7 +180,8 @@ function bareSchema(shape: Shape, names: Names): SchemaObject {
     case "intersection": {
       // Under `allOf`, a strict part would refuse the keys of the other.
       const merged = isStrict(shape) && objectOf(shape);
-      return merged ? objectSchema(merged, names) : { allOf: shape.parts.map((part) => jsonSchemaOf(part, names)) };
+      const allOf = (merged ? catchallsOf(shape) : shape.parts).map((part) => jsonSchemaOf(part, names));
+      return { ...(merged && objectSchema(merged, names)), ...(allOf.length > 0 && { allOf }) };
     }
     case "reference":
       return { $ref: pointerTo(shape.target, names) };

@@ -2,7 +2,7 @@
 // date and the other, such as a loose object, hands it on as it came.
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
-import { definitionOf, internal } from "./definitions.js";
+import { definitionOf, internal, wrappedBy } from "./definitions.js";
 
 type Members = Record<string, unknown>;
 type Results = [left: core.ParsePayload, right: core.ParsePayload];
@@ -62,6 +62,22 @@ export function hasOverlappingParts(schema: Schema): boolean {
   const keys = keysOf(schema);
   return !keys || new Set(keys).size < keys.length;
 }
+
+function mayRefuseKeys(part: Schema): boolean {
+  const definition = definitionOf(part);
+  if (definition.type === "object") return !!definition.catchall && definitionOf(definition.catchall).type === "never";
+  if (definition.type === "intersection") return mayRefuseKeys(definition.left) || mayRefuseKeys(definition.right);
+  if (definition.type === "union") return definition.options.some(mayRefuseKeys);
+  const inner = wrappedBy(part);
+  return inner ? mayRefuseKeys(inner) : definition.type === "record" || definition.type === "lazy";
+}
+
+/**
+ * Whether this is an intersection in which one part may refuse the other's keys. zod forgives that but its compiler
+ * does not, so a compiled union would pass the value on to its next branch.
+ */
+export const forgivesKeys = (schema: Schema): boolean =>
+  definitionOf(schema).type === "intersection" && mayRefuseKeys(schema);
 
 /** Takes over a fresh copy of an intersection, so that a converted value wins over one that was only handed on. */
 export function preferringConversions(copy: Schema): Schema {

@@ -74,9 +74,10 @@ function backward(finish: (rewritten: Schema) => Schema): Rewrite {
     if (definition.type !== "pipe") return withoutRequestAids(schema, rewrite);
     if (startsOpen(definition)) return rewrite(definition.out);
     const [first, second] = [decoded(definition.out), rewrite(definition.in)];
-    return isCodec(definition)
-      ? convert(first, watchForPromise(definition.reverseTransform), second)
-      : pipe(first, second);
+    if (!isCodec(definition)) return pipe(first, second);
+    // `z.any()` and `z.custom()` would hand `encode` a missing value, as when a union tries a branch that does not fit.
+    const given = mayBeAbsent(schema, "response") ? first : required(first);
+    return convert(given, watchForPromise(definition.reverseTransform), second);
   };
   const rewrite: Rewrite = rewriter((schema) => {
     const apart = takenApart(schema);

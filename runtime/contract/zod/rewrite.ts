@@ -1,9 +1,10 @@
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
 import { definitionOf, internal, lazyTarget, withDefinition } from "./definitions.js";
-import { hasOverlappingParts, preferringConversions } from "./intersection.js";
+import { forgivesKeys, hasOverlappingParts, preferringConversions } from "./intersection.js";
 import { watchChecks, watchForPromise } from "./promise-watch.js";
-import { awaitingKeys } from "./record-keys.js";
+import { settlingFirst } from "./settle-first.js";
+import { takesFirstFit, tryingInOrder } from "./union-order.js";
 
 export type Rewrite = (schema: Schema) => Schema;
 
@@ -64,10 +65,10 @@ export function rebuild(schema: Schema, changes: Record<string, unknown>): Schem
     ...("transform" in definition && definition.transform && { transform: watchForPromise(definition.transform) }),
     ...changes,
   };
-  if (Object.keys(all).length === 0) return schema;
+  if (Object.keys(all).length === 0 && !forgivesKeys(schema)) return schema;
   const copy = withDefinition(schema, all);
-  if ("keyType" in changes && definition.type === "record") return awaitingKeys(copy);
-  return hasOverlappingParts(schema) ? preferringConversions(copy) : copy;
+  if (changes.options && takesFirstFit(schema)) return tryingInOrder(copy);
+  return hasOverlappingParts(schema) ? preferringConversions(copy) : settlingFirst(copy, changes);
 }
 
 export function pipe(first: Schema, second: Schema): Schema {

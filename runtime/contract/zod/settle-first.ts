@@ -1,0 +1,63 @@
+// zod mishandles a promise in two places: from a record's key it throws, and from the rest of a tuple it writes each
+// result to the last index. So an asynchronous parse settles those parts first, and hands zod their results.
+import * as core from "zod/v4/core";
+import type { Schema } from "../schema.js";
+import { definitionOf, internal, withDefinition } from "./definitions.js";
+
+/** Runs the part's schema on one value, and keeps the result for zod. */
+type Settle = (value: unknown) => Promise<core.ParsePayload>;
+/** Settles each value that zod will give the part; undefined if zod will refuse `input` outright. */
+type SettleAll = (input: unknown, settle: Settle) => Promise<unknown>[] | undefined;
+
+function keysOf({ keyType, partial }: core.$ZodRecordDef): SettleAll {
+  return (input, settle) => {
+    if (!core.util.isPlainObject(input)) return undefined;
+    return [...((!partial && keyType._zod.values) || Reflect.ownKeys(input))].map(async (key) => {
+      const { issues } = await settle(key);
+      // zod gives a refused key another try as a number.
+      if (issues.length > 0 && typeof key === "string" && core.regexes.number.test(key)) await settle(Number(key));
+    });
+  };
+}
+
+function restOf({ items }: core.$ZodTupleDef): SettleAll {
+  return (input, settle) => (Array.isArray(input) ? Array.from(input.slice(items.length), settle) : undefined);
+}
+
+function takeOver(copy: Schema, name: "keyType" | "rest", settleAll: SettleAll): void {
+  const { _zod: internals } = internal(copy);
+  const part: core.$ZodType = Reflect.get(internals.def, name);
+  // zod asks for all of one value's results in one turn, so requests cannot meet here.
+  let settled: Map<unknown, core.ParsePayload[]> | undefined;
+  const replay = internal(withDefinition(part, {}));
+  replay._zod.run = (payload, context) => settled?.get(payload.value)?.pop() ?? part._zod.run(payload, context);
+  const container = internal(withDefinition(copy, { [name]: replay, checks: [] }));
+
+  internals.parse = (payload, context) => {
+    if (!context.async) return container._zod.run(payload, context);
+    const results = new Map<unknown, core.ParsePayload[]>();
+    const pending = settleAll(payload.value, async (value) => {
+      const result = await part._zod.run({ value, issues: [] }, context);
+      if (!results.get(value)?.push(result)) results.set(value, [result]);
+      return result;
+    });
+    if (!pending?.length) return container._zod.run(payload, context);
+    return Promise.all(pending).then(() => {
+      settled = results;
+      try {
+        return container._zod.run(payload, context);
+      } finally {
+        settled = undefined;
+      }
+    });
+  };
+  if (!internals.def.checks?.length) internals.run = internals.parse;
+}
+
+/** Takes over a fresh copy of a record or tuple, if `changes` replaced a part that may give promises. */
+export function settlingFirst(copy: Schema, changes: Record<string, unknown>): Schema {
+  const definition = definitionOf(copy);
+  if (definition.type === "record" && changes.keyType) takeOver(copy, "keyType", keysOf(definition));
+  if (definition.type === "tuple" && changes.rest) takeOver(copy, "rest", restOf(definition));
+  return copy;
+}

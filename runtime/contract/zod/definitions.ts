@@ -95,3 +95,11 @@ export function intersect(left: Schema, right: Schema): Schema {
 export function withDefinition(schema: Schema, changes: object): Schema {
   return core.clone(internal(schema), core.util.mergeDefs(definitionOf(schema), changes));
 }
+
+/** Gives a fresh copy of a schema another way to parse. Its checks still run afterward. */
+export function replaceParse(copy: Schema, parse: core.$ZodType["_zod"]["parse"]): void {
+  const { _zod: internals } = internal(copy);
+  internals.parse = parse;
+  // With no checks, zod has made the old `parse` the whole of `run`.
+  if (!internals.def.checks?.length) internals.run = parse;
+}

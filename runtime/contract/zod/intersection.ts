@@ -2,7 +2,7 @@
 // date and the other, such as a loose object, hands it on as it came.
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
-import { definitionOf, internal, wrappedBy } from "./definitions.js";
+import { definitionOf, internal, replaceParse, wrappedBy } from "./definitions.js";
 
 type Members = Record<string, unknown>;
 type Results = [left: core.ParsePayload, right: core.ParsePayload];
@@ -81,16 +81,14 @@ export const forgivesKeys = (schema: Schema): boolean =>
 
 /** Takes over a fresh copy of an intersection, so that a converted value wins over one that was only handed on. */
 export function preferringConversions(copy: Schema): Schema {
-  const { _zod: internals } = copy as core.$ZodIntersection;
-  const { left, right, checks } = internals.def;
-  internals.parse = (payload, context) => {
+  const { left, right } = (copy as core.$ZodIntersection)._zod.def;
+  replaceParse(copy, (payload, context) => {
     const run = (part: core.$ZodType) => part._zod.run({ value: payload.value, issues: [] }, context);
     const [first, second] = [run(left), run(right)];
     return first instanceof Promise || second instanceof Promise
       ? Promise.all([first, second]).then((results) => merge(payload, results))
       : merge(payload, [first, second]);
-  };
-  if (!checks?.length) internals.run = internals.parse;
+  });
   // zod's compiler would go by the definition. It leaves what is behind a lazy schema to run as it is.
   return new core.$ZodLazy({ type: "lazy", getter: () => internal(copy) });
 }

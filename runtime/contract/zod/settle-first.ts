@@ -2,16 +2,16 @@
 // result to the last index. So an asynchronous parse settles those parts first, and hands zod their results.
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
-import { definitionOf, internal, withDefinition } from "./definitions.js";
+import { definitionOf, internal, replaceParse, withDefinition } from "./definitions.js";
 
 /** Runs the part's schema on one value, and keeps the result for zod. */
 type Settle = (value: unknown) => Promise<core.ParsePayload>;
-/** Settles each value that zod will give the part; undefined if zod will refuse `input` outright. */
-type SettleAll = (input: unknown, settle: Settle) => Promise<unknown>[] | undefined;
+/** Settles each value that zod will give the part; none if zod will refuse `input` outright. */
+type SettleAll = (input: unknown, settle: Settle) => Promise<unknown>[];
 
 function keysOf({ keyType, partial }: core.$ZodRecordDef): SettleAll {
   return (input, settle) => {
-    if (!core.util.isPlainObject(input)) return undefined;
+    if (!core.util.isPlainObject(input)) return [];
     return [...((!partial && keyType._zod.values) || Reflect.ownKeys(input))].map(async (key) => {
       const { issues } = await settle(key);
       // zod gives a refused key another try as a number.
@@ -21,27 +21,29 @@ function keysOf({ keyType, partial }: core.$ZodRecordDef): SettleAll {
 }
 
 function restOf({ items }: core.$ZodTupleDef): SettleAll {
-  return (input, settle) => (Array.isArray(input) ? Array.from(input.slice(items.length), settle) : undefined);
+  return (input, settle) => (Array.isArray(input) ? Array.from(input.slice(items.length), settle) : []);
 }
 
 function takeOver(copy: Schema, name: "keyType" | "rest", settleAll: SettleAll): void {
-  const { _zod: internals } = internal(copy);
-  const part: core.$ZodType = Reflect.get(internals.def, name);
+  const part: core.$ZodType = Reflect.get(definitionOf(copy), name);
   // zod asks for all of one value's results in one turn, so requests cannot meet here.
   let settled: Map<unknown, core.ParsePayload[]> | undefined;
   const replay = internal(withDefinition(part, {}));
   replay._zod.run = (payload, context) => settled?.get(payload.value)?.pop() ?? part._zod.run(payload, context);
   const container = internal(withDefinition(copy, { [name]: replay, checks: [] }));
 
-  internals.parse = (payload, context) => {
+  replaceParse(copy, (payload, context) => {
     if (!context.async) return container._zod.run(payload, context);
     const results = new Map<unknown, core.ParsePayload[]>();
     const pending = settleAll(payload.value, async (value) => {
       const result = await part._zod.run({ value, issues: [] }, context);
-      if (!results.get(value)?.push(result)) results.set(value, [result]);
+      // Equal values each need a result of their own, as zod writes the path into its issues.
+      const same = results.get(value) ?? [];
+      same.push(result);
+      results.set(value, same);
       return result;
     });
-    if (!pending?.length) return container._zod.run(payload, context);
+    if (pending.length === 0) return container._zod.run(payload, context);
     return Promise.all(pending).then(() => {
       settled = results;
       try {
@@ -50,8 +52,7 @@ function takeOver(copy: Schema, name: "keyType" | "rest", settleAll: SettleAll):
         settled = undefined;
       }
     });
-  };
-  if (!internals.def.checks?.length) internals.run = internals.parse;
+  });
 }
 
 /** Takes over a fresh copy of a record or tuple, if `changes` replaced a part that may give promises. */

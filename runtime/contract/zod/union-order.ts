@@ -2,7 +2,7 @@
 // fields. The generator accepts a union on the ground that its branches are tried in order.
 import * as core from "zod/v4/core";
 import type { Schema } from "../schema.js";
-import { definitionOf, internal, withDefinition } from "./definitions.js";
+import { definitionOf, internal, replaceParse, withDefinition } from "./definitions.js";
 
 /** Whether the first branch that fits takes the value: not so in a `discriminatedUnion` or an `xor`. */
 export function takesFirstFit(schema: Schema): boolean {
@@ -12,15 +12,14 @@ export function takesFirstFit(schema: Schema): boolean {
 
 /** Takes over a fresh copy of a union, so that an asynchronous parse waits for each branch before it tries the next. */
 export function tryingInOrder(copy: Schema): Schema {
-  const { _zod: internals } = copy as core.$ZodUnion;
-  const { parse, def } = internals;
+  const { parse, def } = (copy as core.$ZodUnion)._zod;
   // zod still words the refusal, from results that it is handed within one turn.
   let refusals: core.ParsePayload[] = [];
   const replay = new core.$ZodUnknown({ type: "unknown" });
   replay._zod.run = (payload) => refusals.shift() ?? payload;
   const reporter = internal(withDefinition(copy, { options: def.options.map(() => replay), checks: [] }));
 
-  internals.parse = (payload, context) => {
+  replaceParse(copy, (payload, context) => {
     if (!context.async) return parse(payload, context);
     const results: core.ParsePayload[] = [];
     const take = (result: core.ParsePayload): core.util.MaybeAsync<core.ParsePayload> => {
@@ -35,7 +34,6 @@ export function tryingInOrder(copy: Schema): Schema {
       return reporter._zod.run(payload, context);
     };
     return tryNext();
-  };
-  if (!def.checks?.length) internals.run = internals.parse;
+  });
   return copy;
 }

@@ -99,8 +99,8 @@ async function typeErrors(project, items) {
         ...(hasReply(item) ? [[item, `reply<Awaited<ReturnType<typeof client.${item.name}>>>(${code(back)});`]] : []),
       ]),
     )
-    // In an object literal, TypeScript takes the type of these keys from Object, not from an index signature.
-    .filter(([, line]) => !Object.getOwnPropertyNames(Object.prototype).some((key) => line.includes(`"${key}":`)));
+    // In an object literal, TypeScript takes the type of this key from Object, not from an index signature.
+    .filter(([, line]) => !line.includes('"constructor":'));
   const head = `import type { ApiClient } from "./generated/client/index.js"; export declare const client: ApiClient; export declare function reply<Body>(body: Body): void;`;
   const lines = claims.map(([, line]) =>
     line.replace(/[\u2028\u2029]/g, (end) => `\\u${end.charCodeAt(0).toString(16)}`),

@@ -8,9 +8,18 @@ import { writeReply } from "./replies/write.js";
 /** How long the rest of a refused body is discarded, so that its sender can read the refusal before the socket goes. */
 export const lingerMs = 5000;
 
-function linger({ request }: Exchange): void {
+function linger({ request, response }: Exchange): void {
   const timer = setTimeout(() => request.complete || request.destroy(), lingerMs).unref();
   request.once("close", () => clearTimeout(timer));
+  const { socket } = request;
+  if (response.shouldKeepAlive || !socket) return;
+  // Node drops a connection that is not kept as soon as the response is out. With bytes unread, that is a reset.
+  const close = socket.destroySoon;
+  socket.destroySoon = (): void => {
+    socket.end();
+    if (request.complete) close.call(socket);
+    else request.once("end", () => close.call(socket));
+  };
 }
 
 function finish(exchange: Exchange, done: () => void): void {

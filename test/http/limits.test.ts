@@ -45,6 +45,16 @@ describe("slow and malformed senders", async () => {
     expect([received, logs]).toEqual([expect.stringMatching(answer), []]);
   });
 
+  test("a refused sender that asked to close is not reset while it is still sending", async () => {
+    const socket = connect({ port: Number(new URL(url).port), host: "127.0.0.1", allowHalfOpen: true });
+    const [body, received] = [Buffer.alloc(20_000_000), []];
+    socket.on("data", (chunk) => received.push(chunk));
+    socket.write(head("/json").replace("9999", `${body.length}\r\nconnection: close`));
+    await once(socket, "end");
+    expect(await once(socket.end(body), "close")).toEqual([false]);
+    expect(received.join("")).toMatch(/^HTTP\/1.1 413.*limits.bodyBytes/s);
+  });
+
   test("an upload that waits for its handler is not timed out", async () => {
     expect((await send(url, "/upload?wait=700", { body: Buffer.alloc(1_000_000) })).body).toBe(1_000_000);
   });

@@ -11,13 +11,18 @@ const open = (url, agent) => new Promise((resolve, reject) => get(url, { agent }
 test.each(["SIGTERM", "SIGINT"])(
   "%s under load loses no accepted request, nor what it told an actor",
   async (signal) => {
-    const { child, url, exited, output } = await childApp(`
+    const callers = 32;
+    const { url, exited, output } = await childApp(`
+    import { setTimeout as pause } from "node:timers/promises";
     let [accepted, handled] = [0, 0];
     const app = new SwytchApp();
     const work = app.actors.register("work", () => ({ count: async () => { await null; handled++; } }));
     app.mapGet("/", async () => {
-      const delay = accepted++ % 30;
-      await new Promise((resolve) => setTimeout(resolve, delay));
+      const number = ++accepted;
+      // The signal comes while every caller has a request in flight, so that a busy machine cannot make one look idle.
+      if (number === 300 + ${callers}) process.kill(process.pid, "${signal}");
+      while (number > 300 && !app.engine.isStopping) await pause(1);
+      await pause(number % 30);
       work.tell("count");
       return "x".repeat(50_000);
     });
@@ -29,14 +34,24 @@ test.each(["SIGTERM", "SIGINT"])(
       for (;;) {
         const body = Buffer.concat(await (await open(url, agent)).toArray());
         expect(body.length).toBe(50_000);
-        if (++answered === 300) child.kill(signal);
+        answered++;
       }
     };
-    const endings = await Promise.all(Array.from({ length: 32 }, () => caller().catch((error) => error.code)));
+    const endings = await Promise.all(Array.from({ length: callers }, () => caller().catch((error) => error.code)));
     expect([new Set(endings), await exited]).toEqual([new Set(["ECONNREFUSED"]), [0, null]]);
     expect(JSON.parse(await output)).toEqual({ accepted: answered, handled: answered });
   },
 );
+
+test("a request that is on its way over a kept connection is answered", async () => {
+  const { app, url } = await serveApp((own) => own.mapGet("/", () => "here"));
+  const agent = new Agent({ keepAlive: true });
+  await Promise.all([once(agent, "free"), open(url, agent).then((first) => first.resume())]);
+  const stopping = app.stop();
+  const response = await open(url, agent);
+  expect([response.headers.connection, String(await response.toArray())]).toEqual(["close", "here"]);
+  await stopping;
+});
 
 test("a response that a slow reader has not taken yet arrives whole", async () => {
   const { app, url } = await serveApp((own) => own.mapGet("/", () => Buffer.alloc(30_000_000)));
